@@ -10,6 +10,7 @@ from bayespt import arguments
 from bayespt.arrays import NUMPY, Namespace, Values, with_limits
 from bayespt.errors import DataError
 from bayespt.families import Family
+from bayespt.numerics.batches import blocks
 from bayespt.results import keep_labels
 
 NO_PRIOR = (
@@ -79,8 +80,7 @@ class InvertedGamma:
     def blocks(self, size: int) -> Iterator[Self]:
         """A flat batch of priors, at most `size` at a time."""
         mu, nu = np.broadcast_arrays(np.ravel(self.mu), np.ravel(self.nu))
-        for start in range(0, mu.size, size):
-            yield replace(self, mu=mu[start : start + size], nu=nu[start : start + size])
+        return (replace(self, mu=mu[b], nu=nu[b]) for b in blocks(mu.size, most=size))
 
     def __str__(self) -> str:
         if np.ndim(self.mu) or np.ndim(self.nu):

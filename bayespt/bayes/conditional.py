@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Self, TypeAlias
 
 import numpy as np
 from scipy import special
 
 from bayespt.arrays import Array, Values, floats, with_limits
-from bayespt.bayes.axis import Axis, Tabulated
 from bayespt.families import Family
 from bayespt.likelihood import Likelihood, Reduced
-from bayespt.numerics import log_gamma_draws, log_weighted_sum, terms_over_probability
+from bayespt.numerics.axis import Axis, Tabulated
+from bayespt.numerics.batches import blocks, in_blocks
+from bayespt.numerics.draws import log_gamma_draws
+from bayespt.numerics.quadrature import terms_over_probability
+from bayespt.numerics.stable import log_weighted_sum
 from bayespt.pivots import GammaPivot, Pivot, at_logit
 from bayespt.priors import InvertedGamma
 
-_BLOCK = 2_000_000  # values held at once
 _HOPELESS = 1e11  # terms this large cancel to noise, at parameters that carry no weight
 _THETA_NODES = 257
 
@@ -88,7 +91,7 @@ class Gridded:
         return np.where(weights > 0, weights * function(nodes), 0.0)
 
 
-Conditional: TypeAlias = Conjugate | Gridded
+ThetaPosterior: TypeAlias = Conjugate | Gridded
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,7 @@ class _Prior:
 @with_limits
 def theta_given(
     likelihood: Likelihood, family: Family, prior: InvertedGamma | None, shape: tuple[int, ...]
-) -> Conditional:
+) -> ThetaPosterior:
     """The posterior of θ at each of the nodes, of this shape, that the family's values hold."""
     reduced, kernel = _reduce(likelihood, family, shape), _Prior.at(prior, family, shape)
     events, log_scale = reduced.events + kernel.nu, np.logaddexp(reduced.log_total, kernel.log_mu)
@@ -125,9 +128,8 @@ def theta_given(
     joint = replace(reduced, events=events, log_total=log_scale, log_jacobian=constant)
 
     def log_density(nodes: Array) -> Array:
-        parts = 1 + nodes.size * joint.log_gaps.shape[-1] // _BLOCK
-        blocks = np.array_split(np.moveaxis(nodes, -1, 0), min(parts, nodes.shape[-1]))
-        values = np.concatenate([joint.log_likelihood(block) for block in blocks])
+        width = nodes[..., 0].size * joint.log_gaps.shape[-1]
+        values = in_blocks(joint.log_likelihood, np.moveaxis(nodes, -1, 0), width)
         return _number(np.moveaxis(values, 0, -1))
 
     reach = np.where(np.isfinite(joint.log_gaps), joint.log_gaps, -np.inf)
@@ -148,22 +150,17 @@ def _number(log_density: Array) -> Array:
 def _reduce(likelihood: Likelihood, family: Family, shape: tuple[int, ...]) -> Reduced:
     """`likelihood.reduce` spread over all nodes, in blocks that bound the memory."""
     count = int(np.prod(shape))
-    flat = {name: np.broadcast_to(v, shape).ravel() for name, v in family.values.items()}
-    step = max(_BLOCK // likelihood.terms.time.size, 1) if flat else count
-    blocks = [
-        (
-            likelihood.reduce(
-                family.given(**{k: v[start : start + step] for k, v in flat.items()})
-            ),
-            min(step, count - start),
-        )
-        for start in range(0, count, step)
+    flat = family.mapped(lambda values: np.broadcast_to(values, shape).ravel())
+    batched = any(map(np.ndim, family.values.values()))
+    parts = [
+        (likelihood.reduce(flat.mapped(itemgetter(block))), block.stop - block.start)
+        for block in (blocks(count, likelihood.rows) if batched else [slice(0, count)])
     ]
-    first = blocks[0][0]
+    first = parts[0][0]
 
     def joined(name: str, *tail: int) -> Array:
-        parts = [np.broadcast_to(getattr(block, name), (size, *tail)) for block, size in blocks]
-        return np.concatenate(parts).reshape(*shape, *tail)
+        columns = [np.broadcast_to(getattr(part, name), (size, *tail)) for part, size in parts]
+        return np.concatenate(columns).reshape(*shape, *tail)
 
     return replace(
         first,

@@ -10,7 +10,7 @@ from bayespt.arrays import Array, floats, with_limits
 from bayespt.bayes import shape_priors as defaults
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Family, FamilyLike, Law, as_family
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
 from bayespt.priors import InvertedGamma
 from bayespt.targets import LifeTarget, Power, Target, as_target
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
-from bayespt.bayes.axis import Axis, Tabulated
-from bayespt.bayes.conditional import Conditional, Conjugate, theta_given
+from bayespt.bayes.conditional import Conjugate, ThetaPosterior, theta_given
 from bayespt.bayes.shape_priors import latest_threshold
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Family
 from bayespt.likelihood import Likelihood
+from bayespt.numerics.axis import Axis, Tabulated
 from bayespt.priors import InvertedGamma
 from bayespt.samples import Data
 
@@ -133,7 +133,7 @@ class _Level:
 
     log_mass: Array
     family: Family
-    thetas: list[Conditional]
+    thetas: list[ThetaPosterior]
     tables: list[Tabulated] = field(default_factory=list)
 
 

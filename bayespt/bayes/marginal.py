@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from bayespt.arrays import Array, Values, floats, with_limits
-from bayespt.bayes.conditional import Conditional
+from bayespt.bayes.conditional import ThetaPosterior
 from bayespt.bayes.integral import Integral
 from bayespt.families import Law
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
 from bayespt.targets import LifeTarget
 
 _REMOTE = 1e-18  # a node of less weight than this lies at the rim of the grid
@@ -19,11 +19,11 @@ _UNSETTLED = 1e-7  # the share of a mean that may come from the rim
 
 
 @dataclass(frozen=True)
-class Marginal:
+class TargetPosterior:
     """The posterior of one target, whose arguments are single or lie along the batch."""
 
     integral: Integral
-    theta: Conditional
+    theta: ThetaPosterior
     target: LifeTarget
 
     @cached_property
@@ -82,6 +82,6 @@ def quantile_of(
     """Invert a distribution function along the line that `value_at` maps onto its range."""
     if q in (0, 1):
         return value_at(np.full(start.shape, np.inf if q else -np.inf))
-    root = solve_increasing(lambda z: cdf(value_at(np.clip(z, -709, 709))) - q, start)
-    beyond = np.where(cdf(value_at(start)) < q, np.inf, -np.inf)
-    return value_at(np.where(np.isnan(root), beyond, root))
+    return value_at(
+        solve_increasing(lambda z: cdf(value_at(np.clip(z, -709, 709))) - q, start, limits=True)
+    )

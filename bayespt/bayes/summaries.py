@@ -9,11 +9,11 @@ from scipy import special
 from bayespt.arrays import Array, Seed, Values, floats
 from bayespt.bayes.conditional import Conjugate
 from bayespt.bayes.integral import Integral
-from bayespt.bayes.marginal import Marginal
+from bayespt.bayes.marginal import TargetPosterior
 from bayespt.bayes.posteriors import ExactPosterior
 from bayespt.classical.stress_strength import stress_strength
 from bayespt.families import Family, Law
-from bayespt.numerics import generator
+from bayespt.numerics.draws import generator
 from bayespt.pivots import RatioPivot
 from bayespt.targets import LifeTarget, Target
 
@@ -40,7 +40,7 @@ class Sampled:
 
     values: Array
     ceiling: float
-    marginal: Marginal | None = None
+    marginal: TargetPosterior | None = None
     """The same posterior by quadrature, if that is affordable for the mean alone."""
 
     @property
@@ -83,17 +83,17 @@ class _Share(LifeTarget):
         return floats(special.logit(value) * (1 if family.rising else -1))
 
 
-def by_quadrature(integral: Integral, target: Target) -> Marginal | None:
+def by_quadrature(integral: Integral, target: Target) -> TargetPosterior | None:
     """The posterior of the target without sampling error, or None if that would take too long."""
     if isinstance(target, LifeTarget):
         affordable = integral.weights.ndim == 1 or target.inverts(integral.family)
-        return Marginal(integral, integral.thetas[0], target) if affordable else None
+        return TargetPosterior(integral, integral.thetas[0], target) if affordable else None
     sides = [theta for theta in integral.thetas if isinstance(theta, Conjugate)]
     if len(sides) < 2:
         return None
     pivot = RatioPivot(sides[0].pivot.events, sides[1].pivot.events)
     ratio = Conjugate(pivot, sides[0].log_scale - sides[1].log_scale, integral.log_evidence)
-    return Marginal(integral, ratio, _Share())
+    return TargetPosterior(integral, ratio, _Share())
 
 
 def summarise(posterior: ExactPosterior, target: Target, seed: Seed = None) -> Summary:
@@ -102,7 +102,7 @@ def summarise(posterior: ExactPosterior, target: Target, seed: Seed = None) -> S
     if (marginal := by_quadrature(integral, target)) is not None:
         return marginal
     if isinstance(target, LifeTarget) and not target.integrates(integral.family):
-        marginal = Marginal(integral, integral.thetas[0], target)
+        marginal = TargetPosterior(integral, integral.thetas[0], target)
     rng = generator(seed)
     blocks = [_values(target, posterior.laws(_BLOCK, rng)) for _ in range(DRAWS // _BLOCK)]
     return Sampled(np.concatenate(blocks), target.ceiling, marginal)

@@ -13,22 +13,23 @@ from dataclasses import replace
 import numpy as np
 
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
-from bayespt.checks.units import Units
+from bayespt.checks.units import Lives
 from bayespt.families import Law
+from bayespt.numerics.batches import blocks
 
 POINTS = 20
 _SHARES = (np.arange(POINTS) + 0.5) / POINTS
 _WEIGHTS = 1 / (POINTS * _SHARES * (1 - _SHARES))
-_CHUNK = 10_000
+
 _STEP = 1e-6
 
 
-def _mirrored(units: list[Units]) -> bool:
+def _mirrored(units: list[Lives]) -> bool:
     """Lower records run down the time axis, so they are followed in that direction."""
     return any(kind.ceiling is not None for kind in units)
 
 
-def _on_hazard_scale(units: Units, law: Law, mirrored: bool) -> Units:
+def _on_hazard_scale(units: Lives, law: Law, mirrored: bool) -> Lives:
     def hazard(times: Array | None) -> Array | None:
         if times is None:
             return None
@@ -40,7 +41,7 @@ def _on_hazard_scale(units: Units, law: Law, mirrored: bool) -> Units:
     floor, ceiling = hazard(units.floor), hazard(units.ceiling)
     if mirrored:
         lower, upper, floor, ceiling = upper, lower, ceiling, floor
-    return Units(units.count, lower, upper, floor, ceiling, units.exact)
+    return Lives(units.count, lower, upper, floor, ceiling, units.exact)
 
 
 def _range_score(lower: Array | None, upper: Array | None, u: Array) -> Values:
@@ -52,7 +53,7 @@ def _range_score(lower: Array | None, upper: Array | None, u: Array) -> Values:
     return np.where(width > 0, inside, upper <= u) - passed
 
 
-def _score(units: Units, u: Array) -> Array:
+def _score(units: Lives, u: Array) -> Array:
     """Each unit's part in the excess by u. A failure exactly at u counts as a half."""
     if units.exact:
         assert units.lower is not None
@@ -64,7 +65,7 @@ def _score(units: Units, u: Array) -> Array:
     return floats(score)
 
 
-def _points(scaled: list[Units]) -> tuple[Array, Array]:
+def _points(scaled: list[Lives]) -> tuple[Array, Array]:
     """The cumulative hazards at the quantiles of the failures, and how many failures there are."""
     ended: list[tuple[Array, Array]] = []
     for kind in scaled:
@@ -81,14 +82,12 @@ def _points(scaled: list[Units]) -> tuple[Array, Array]:
     return np.take_along_axis(ends, np.take_along_axis(order, ranks, -1), -1), events
 
 
-def _chunks(units: list[Units]) -> Iterator[Units]:
-    for kind in units:
-        for start in range(0, kind.count.shape[-1], _CHUNK):
-            yield kind[start : start + _CHUNK]
+def _chunks(units: list[Lives]) -> Iterator[Lives]:
+    return (kind[b] for kind in units for b in blocks(kind.count.shape[-1], POINTS))
 
 
 @with_limits
-def statistic(units: list[Units], law: Law) -> Array:
+def statistic(units: list[Lives], law: Law) -> Array:
     """The statistic of each replication, under a law that broadcasts against the rows."""
     scaled = [_on_hazard_scale(kind, law, _mirrored(units)) for kind in units]
     points, events = _points(scaled)
@@ -99,7 +98,7 @@ def statistic(units: list[Units], law: Law) -> Array:
     return floats(excess**2 @ _WEIGHTS / events)
 
 
-def _log_likelihoods(units: Units, law: Law) -> Array:
+def _log_likelihoods(units: Lives, law: Law) -> Array:
     def log_chance(lower: Array | None, upper: Array | None) -> Values:
         start = 0.0 if lower is None else law.log_reliability(lower)
         if upper is None:
@@ -113,7 +112,7 @@ def _log_likelihoods(units: Units, law: Law) -> Array:
 
 @with_limits
 def limiting_weights(
-    units: list[Units], typical: list[Units], law: Law, free: tuple[str, ...]
+    units: list[Lives], typical: list[Lives], law: Law, free: tuple[str, ...]
 ) -> Array:
     """With many failures the statistic is a sum of χ² variables of one degree, with these weights.
 

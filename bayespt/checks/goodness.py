@@ -10,12 +10,13 @@ from bayespt import arguments
 from bayespt.arrays import Array, Seed, floats, with_limits
 from bayespt.checks.discrepancy import limiting_weights, statistic
 from bayespt.checks.sides import for_each_side
-from bayespt.checks.units import Units, units_of, with_ages
+from bayespt.checks.units import Lives, units_of, with_ages
 from bayespt.classical.fitting import fitted
 from bayespt.classical.maximum import fit_batch
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family, Law
-from bayespt.numerics import generator
+from bayespt.numerics.batches import blocks
+from bayespt.numerics.draws import generator
 from bayespt.problem import checked_families, described
 from bayespt.results import attributes
 from bayespt.samples import (
@@ -150,7 +151,7 @@ def _test(
     return xr.Dataset(variables), notes
 
 
-def _require_something_to_check(sample: Sample, units: list[Units], family: Family) -> None:
+def _require_something_to_check(sample: Sample, units: list[Lives], family: Family) -> None:
     """Refuse data that the fitted parameters could match, whatever the family."""
     fitted_count = 1 + len(family.free)
     exact = sum(kind.count.sum() for kind in units if kind.exact)
@@ -168,7 +169,7 @@ def _require_something_to_check(sample: Sample, units: list[Units], family: Fami
         )
 
 
-def _caveats(sample: Sample, units: list[Units]) -> Iterator[str]:
+def _caveats(sample: Sample, units: list[Lives]) -> Iterator[str]:
     if sample.n_failed < FEW_FAILURES:
         yield (
             f"With {sample.n_failed} failures the test has little power, so a large p-value does "
@@ -187,10 +188,9 @@ def _bootstrap(
     design: Sample, family: Family, law: Law, size: int, rng: np.random.Generator
 ) -> Array:
     """The statistics of those new samples that could be tested, as the data themselves could."""
-    step = max(_BATCH_CELLS // (design.terms.time.size + design.n_failed), 1)
     found = [floats([])]
-    for start in range(0, size, step):
-        terms = design.replicate(law, rng, min(step, size - start))
+    for block in blocks(size, design.terms.time.size + design.n_failed, _BATCH_CELLS):
+        terms = design.replicate(law, rng, block.stop - block.start)
         failures = np.sum(terms.exact + np.maximum(terms.below, 0) + terms.between, axis=-1)
         if (enough := failures > 1 + len(family.free)).any():
             terms = terms if enough.all() else terms[enough]
@@ -200,7 +200,7 @@ def _bootstrap(
     return np.concatenate(found)
 
 
-def _typical(design: Sample, law: Law, rng: np.random.Generator) -> list[Units]:
+def _typical(design: Sample, law: Law, rng: np.random.Generator) -> list[Lives]:
     """Several new samples as one. A few hundred units' own scores would reject too often."""
     terms = design.replicate(law, rng, -(-_TYPICAL_FAILURES // design.n_failed))
     return units_of(Terms(*(column.ravel() for column in vars(terms).values())))

@@ -6,9 +6,9 @@ import numpy as np
 
 from bayespt.arrays import NUMPY, Array, floats, with_limits
 from bayespt.checks.turnbull import turnbull
-from bayespt.checks.units import Units, units_of
+from bayespt.checks.units import Lives, units_of
 from bayespt.families import Law
-from bayespt.families.stable import other_tail
+from bayespt.numerics.stable import other_tail
 from bayespt.samples import Sample, parts_of
 
 
@@ -44,7 +44,7 @@ def positions(sample: Sample, law: Law) -> list[Positions]:
     return [found for part in parts_of(sample) for found in positions(part, law)]
 
 
-def _column(units: list[Units], name: str, default: float) -> Array:
+def _column(units: list[Lives], name: str, default: float) -> Array:
     columns = ((getattr(kind, name), kind.count.size) for kind in units)
     return np.concatenate([np.full(size, default) if c is None else c for c, size in columns])
 
@@ -68,7 +68,7 @@ def _hazard_plot(steps: Array) -> Array:
     return floats(np.cumsum(steps) - steps / 2)
 
 
-def _product_limit(units: list[Units], law: Law, records: bool) -> Positions:
+def _product_limit(units: list[Lives], law: Law, records: bool) -> Positions:
     times, counts, entry = (_column(units, name, 0.0) for name in ("lower", "count", "floor"))
     failed = np.concatenate([np.full(kind.count.size, kind.exact) for kind in units])
     ages, failures, at_risk = risk_table(times, failed, counts, np.where(entry, entry, -np.inf))
@@ -92,7 +92,7 @@ def _unwatched_hazard(times: Array, entry: Array, ages: Array, law: Law) -> Arra
     return floats(missed[np.searchsorted(ends, ages, side="right")])
 
 
-def _lower_records(units: list[Units]) -> Positions:
+def _lower_records(units: list[Lives]) -> Positions:
     """The hazard plot with time running backwards, which estimates -log F."""
     times, ceiling = (_column(units, name, np.inf) for name in ("upper", "ceiling"))
     failed = np.concatenate([np.full(kind.count.size, kind.exact) for kind in units])
@@ -101,7 +101,7 @@ def _lower_records(units: list[Units]) -> Positions:
     return Positions(-ages[::-1], log_hazards[::-1], "hazard plot")
 
 
-def _from_intervals(units: list[Units]) -> Positions:
+def _from_intervals(units: list[Lives]) -> Positions:
     lower, upper = _column(units, "lower", 0.0), _column(units, "upper", np.inf)
     # Failures that went unseen came before the first one that was timed, not together with it.
     unseen = (lower == 0) & np.isin(upper, upper[lower == upper])

@@ -67,8 +67,8 @@ def _most_likely_cdf(first: Array, last: Array, shares: Array, cells: int) -> Ar
         cdf = np.append(0.0, np.cumsum(np.diff(cdf) * gain))
         cdf = floats(cdf / cdf[-1])
         chance = cdf[last] - cdf[first]
-        slope, bend = at_ends(shares / chance, -1)[1:-1], at_ends(shares / chance**2, 1)[1:-1]
-        inner = optimize.isotonic_regression(cdf[1:-1] + slope / bend, weights=bend).x
+        slope, curvature = at_ends(shares / chance, -1)[1:-1], at_ends(shares / chance**2, 1)[1:-1]
+        inner = optimize.isotonic_regression(cdf[1:-1] + slope / curvature, weights=curvature).x
         step, here = np.r_[0.0, inner.clip(0, 1), 1.0] - cdf, height(cdf)
         trials = (cdf + step / 2**halvings for halvings in range(10))
         cdf = next((trial for trial in trials if height(trial) > here), cdf)

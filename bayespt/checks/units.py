@@ -10,7 +10,7 @@ from bayespt.samples import Fleet, Pooled, Sample, Terms, parts_of
 
 
 @dataclass(frozen=True)
-class Units:
+class Lives:
     """Rows of one kind along a last axis: `count` lifetimes from `lower` to `upper`.
 
     They were seen only because they lie between `floor` and `ceiling`: a late entry is a floor,
@@ -24,12 +24,12 @@ class Units:
     ceiling: Array | None = None
     exact: bool = False
 
-    def __getitem__(self, index: Values) -> "Units":
+    def __getitem__(self, index: Values) -> "Lives":
         columns = (getattr(self, field.name) for field in fields(self))
-        return Units(*(c[..., index] if isinstance(c, np.ndarray) else c for c in columns))  # type: ignore[arg-type]
+        return Lives(*(c[..., index] if isinstance(c, np.ndarray) else c for c in columns))  # type: ignore[arg-type]
 
 
-def units_of(terms: Terms) -> list[Units]:
+def units_of(terms: Terms) -> list[Lives]:
     """The exact failures, the working units, and the failures before or between inspections."""
     time, entry = terms.time, terms.entry if terms.entry.any() else None
     floor, ceiling = entry, None
@@ -39,10 +39,10 @@ def units_of(terms: Terms) -> list[Units]:
     if (beaten := terms.below < 0).any():
         ceiling = np.roll(np.where(beaten, time, np.inf), 1, axis=-1)
     kinds = (
-        Units(terms.exact, time, time, floor, ceiling, exact=True),
-        Units(np.maximum(terms.above, 0), time, None, entry),
-        Units(np.maximum(terms.below, 0), None, time),
-        Units(terms.between, time, terms.upper),
+        Lives(terms.exact, time, time, floor, ceiling, exact=True),
+        Lives(np.maximum(terms.above, 0), time, None, entry),
+        Lives(np.maximum(terms.below, 0), None, time),
+        Lives(terms.between, time, terms.upper),
     )
     used = (np.any(kind.count != 0, axis=tuple(range(time.ndim - 1))) for kind in kinds)
     return [

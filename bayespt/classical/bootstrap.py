@@ -13,14 +13,15 @@ from bayespt.classical.procedure import Question, limit_of, target_value
 from bayespt.classical.ratio import LikelihoodRatio, restricted_maximum, signed_root
 from bayespt.classical.stress_strength import ROUGH
 from bayespt.families import Law
-from bayespt.numerics import generator
+from bayespt.numerics.batches import blocks
+from bayespt.numerics.draws import generator
 from bayespt.samples import Censored, Pooled, Sample, Terms
 
 _ANCHOR = 1.96
 _SCORES = np.linspace(-2.5, 2.5, 21)
 """The normal scores at which the simulated law is read. Beyond them it is extended as a line."""
 _TOLERANCE = 1e-4
-_BLOCK = 2**18
+
 _FEWEST = 40
 _STAND_INS = 100
 
@@ -69,10 +70,9 @@ class Bootstrap(LikelihoodRatio):
         if usable.size:
             nulls = self.null(values[usable], cells[usable])
             possible = np.flatnonzero(np.isfinite(nulls.log_likelihood))
-            length = max(1, _BLOCK // (self.size * sum(d.terms.time.size for d in self.designs)))
-            for i in range(0, possible.size, length):
-                block = usable[possible[i : i + length]]
-                null = nulls[possible[i : i + length]]
+            width = self.size * sum(design.terms.time.size for design in self.designs)
+            for part in blocks(possible.size, width):
+                block, null = usable[possible[part]], nulls[possible[part]]
                 roots, status = self._simulate(null, values[block], cells[block])
                 rows = zip(roots + self._dither, status, strict=True)
                 quantiles[block] = [_cautious_quantiles(*row) for row in rows]

@@ -12,6 +12,7 @@ from bayespt.arrays import Array, floats, with_limits
 from bayespt.classical.power import LogTimes
 from bayespt.classical.procedure import Procedure, Question
 from bayespt.families import Family, Law
+from bayespt.numerics.batches import blocks, in_blocks
 from bayespt.pivots import GammaPivot, Pivot, RatioPivot
 from bayespt.targets import Hazard, LifeTarget, Mean
 
@@ -19,7 +20,6 @@ _PROBES = np.sinh(np.linspace(-4.4, 4.4, 45))
 _DEPTH = 32.0
 """How far the log weight falls before the rest is ignored."""
 _MOST_NODES = 2**18
-_BLOCK = 2**20
 
 
 class _Nodes(NamedTuple):
@@ -62,9 +62,7 @@ class Conditional(Procedure):
 
     @staticmethod
     def _log_total(side: LogTimes, log_shapes: Array) -> Array:
-        block = max(1, _BLOCK // side.logs.size)
-        parts = (log_shapes[i : i + block] for i in range(0, log_shapes.size, block))
-        return np.concatenate([side.log_total(np.exp(part)) for part in parts])
+        return in_blocks(side.log_total, np.exp(log_shapes), side.logs.size)
 
     @cached_property
     def _log_totals(self) -> list[Callable[[Array], Array]]:
@@ -101,11 +99,7 @@ class Conditional(Procedure):
     def score(self, value: Array, cells: Array) -> Array:
         while True:
             count = self.nodes.weights.size
-            block = max(1, _BLOCK // count)
-            parts = [
-                self._confidence(value[i : i + block], cells[i : i + block])
-                for i in range(0, cells.size, block)
-            ]
+            parts = [self._confidence(value[b], cells[b]) for b in blocks(cells.size, count)]
             # Far from the data the tail turns from 0 to 1 between two nodes, so more are needed.
             stride = max(part[1] for part in parts)
             if stride < 0.7 or count >= self._most_nodes:

@@ -9,7 +9,7 @@ from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.statistic import Statistic
 from bayespt.targets import Quantity
 
-SIDES = ("both", "lower", "upper")
+_INTERVAL_SIDES = ("both", "lower", "upper")
 
 
 class Tails(NamedTuple):
@@ -26,7 +26,7 @@ class Tails(NamedTuple):
         """The tails of an equal-tail interval, or of a "lower" or an "upper" bound."""
         miss = 1 - level
         options = {"both": (miss / 2, miss / 2), "lower": (miss, 0.0), "upper": (0.0, miss)}
-        return cls(*options[arguments.choice("side", side, SIDES)])
+        return cls(*options[arguments.choice("side", side, _INTERVAL_SIDES)])
 
 
 @with_limits

@@ -9,8 +9,9 @@ import numpy as np
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.classical import power
 from bayespt.classical.model import Model, taken
-from bayespt.classical.search import FLAT, Function, Peak, least_bend, maximise
 from bayespt.families import Family, Law
+from bayespt.numerics.peaks import FLAT, Peak, least_curvature, maximise
+from bayespt.numerics.roots import Function
 from bayespt.samples import Terms
 
 
@@ -54,9 +55,7 @@ class Fits:
     @property
     def law(self) -> Law:
         """The first side's law with a last axis added, to broadcast against the terms' rows."""
-        family = self.families[0]
-        columns = {name: v[..., None] for name, v in family.values.items() if np.ndim(v)}
-        return Law(family.given(**columns), floats(self.log_thetas[0])[..., None])
+        return self.laws[0].mapped(lambda values: values[..., None])
 
     def __getitem__(self, index: Values) -> "Fits":
         """Some of the replications. The fit of one sample stands for any number of them."""
@@ -189,7 +188,7 @@ def _status(model: Model, height: Function, peak: Peak) -> Array:
     at_bound = np.abs(peak.point) >= model.bounds
     steep = np.any(at_bound & (np.abs(peak.gradient) > 0.3), axis=1)
     # Second differences of a large log-likelihood are mostly rounding.
-    level = least_bend(height, peak) < FLAT + 1e-7 * np.abs(peak.value)
+    level = least_curvature(height, peak) < FLAT + 1e-7 * np.abs(peak.value)
     return np.select(
         [steep, at_bound.any(axis=1), ~peak.settled, level],
         [Status.UNBOUNDED, Status.LEVEL, Status.FAILED, Status.LEVEL],

@@ -9,26 +9,21 @@ import numpy as np
 
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.classical.power import LogTimes
-from bayespt.classical.search import Function
 from bayespt.families import Family, Parameter
 from bayespt.likelihood import Likelihood, Reduced
+from bayespt.numerics.batches import in_blocks
+from bayespt.numerics.roots import Function
 from bayespt.samples import Terms
-
-_BLOCK = 2**17
-"""How many terms to evaluate at a time."""
 
 
 def taken(families: Sequence[Family], index: Values) -> tuple[Family, ...]:
     """The families of some replications of a batch. One object on both sides stays one."""
-    parts = {
-        id(family): family.given(**{n: v[index] for n, v in family.values.items() if np.ndim(v)})
-        for family in families
-    }
+    parts = {id(family): family.mapped(lambda v: v[index]) for family in families}
     return tuple(parts[id(family)] for family in families)
 
 
 @dataclass(frozen=True)
-class Axis:
+class ParameterAxis:
     """A free parameter as a coordinate, near 0 for values that suit the data.
 
     A limit that the parameter can reach (a slope of 0, a threshold at the first failure) is a
@@ -41,7 +36,7 @@ class Axis:
     last: Array
     """The first and the last failure of each replication."""
 
-    def take(self, index: Array) -> "Axis":
+    def take(self, index: Array) -> "ParameterAxis":
         if not self.first.ndim:
             return self
         return replace(self, first=self.first[index], last=self.last[index])
@@ -61,7 +56,7 @@ class Axis:
         return np.inf if self.parameter.threshold else 30.0 if self.parameter.time_power else 12.0
 
     @property
-    def _pace(self) -> Array:
+    def _angle_per_unit(self) -> Array:
         spread = self.last / self.first - 1
         return floats(np.sqrt(np.where((spread > 0) & (spread < 1), spread, 1.0)))
 
@@ -74,7 +69,7 @@ class Axis:
     def value(self, coordinate: Array, family: Family) -> Array:
         """The parameter, in a family that has those before it set."""
         if self.parameter.threshold:
-            turn = self._pace * coordinate
+            turn = self._angle_per_unit * coordinate
             share = np.cos(turn) if self.parameter.zero_allowed else 1 / np.cosh(turn)
             return floats(self.first * share**2)
         size = np.sinh(coordinate) ** 2 if self.folded else np.exp(coordinate)
@@ -86,7 +81,7 @@ class Axis:
         if self.parameter.threshold:
             share = np.sqrt(np.minimum(value / self.first, 1))
             turn = np.arccos(share) if self.parameter.zero_allowed else np.arccosh(1 / share)
-            return floats(turn / self._pace)
+            return floats(turn / self._angle_per_unit)
         size = value / self._unit(family)
         return floats(np.arcsinh(np.sqrt(size)) if self.folded else np.log(size))
 
@@ -94,7 +89,7 @@ class Axis:
         """Coordinates that cover the likely values as `level` runs from -1 to 1."""
         if self.parameter.threshold:
             reach = 1.53 if self.parameter.zero_allowed else 4.0
-            return floats((0.03 + reach * ((level + 1) / 2) ** 2) / self._pace)
+            return floats((0.03 + reach * ((level + 1) / 2) ** 2) / self._angle_per_unit)
         return floats(1.6 + 1.5 * level if self.folded else 4 * level)
 
 
@@ -138,7 +133,7 @@ class Model:
         return Model((self.likelihoods[side],), (self.families[side],))
 
     @cached_property
-    def axes(self) -> tuple[Axis, ...]:
+    def axes(self) -> tuple[ParameterAxis, ...]:
         every = tuple(range(len(self.families)))
         axes = []
         for sides in [every] if self.common else [(side,) for side in every]:
@@ -149,7 +144,9 @@ class Model:
                 first, last = np.where(first >= 0, first, seen), np.where(last >= 0, last, seen)
             family = self.families[sides[0]]
             axes += [
-                Axis(p, sides, first, last) for p in family.parameters if p.name in family.free
+                ParameterAxis(p, sides, first, last)
+                for p in family.parameters
+                if p.name in family.free
             ]
         return tuple(axes)
 
@@ -170,7 +167,7 @@ class Model:
 
     @cached_property
     @with_limits
-    def plain_threshold(self) -> Axis | None:
+    def plain_threshold(self) -> ParameterAxis | None:
         """A free threshold that only says where the hazard starts, and does not reshape it.
 
         With exact failures, the likelihood then rises until the threshold meets the first one.
@@ -243,10 +240,10 @@ class Model:
 
         def evaluate(points: Array, index: Array) -> Array:
             model = self if self.shape == index.shape else self.take(index)
-            block = max(1, _BLOCK // max(1, index.size * self.rows))
-            values = np.empty(points.shape[:-1])
-            for i in range(0, len(points), block):
-                values[i : i + block] = function(model, points[i : i + block], index)
-            return values
+
+            def some(block: Array) -> Array:
+                return np.broadcast_to(function(model, block, index), block.shape[:-1])
+
+            return in_blocks(some, points, 2 * index.size * self.rows)
 
         return evaluate

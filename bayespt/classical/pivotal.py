@@ -6,9 +6,9 @@ from scipy import special
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.classical.procedure import Procedure, Question
 from bayespt.families import Law
-from bayespt.numerics import weighted_sum
+from bayespt.numerics.stable import weighted_sum
 from bayespt.pivots import GammaPivot, Pivot, RatioPivot
-from bayespt.samples.base import Side
+from bayespt.samples.base import PivotSide
 from bayespt.targets import LifeTarget, Mean, Quantile, Reliability
 
 
@@ -38,7 +38,7 @@ class TotalHazard(Procedure):
 
     name = "exact"
 
-    def __init__(self, question: Question, side: Side) -> None:
+    def __init__(self, question: Question, side: PivotSide) -> None:
         super().__init__(question)
         self.side = side
 

@@ -8,7 +8,7 @@ import numpy as np
 from bayespt.arrays import Array, Values, with_limits
 from bayespt.families import Family, PowerFamily
 from bayespt.likelihood import Likelihood, Reduced
-from bayespt.numerics import weighted_sum
+from bayespt.numerics.stable import weighted_sum
 
 _ITERATIONS = 40
 _FAR = 1e100

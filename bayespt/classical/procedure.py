@@ -11,16 +11,16 @@ from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.classical.exact import Tails
 from bayespt.classical.maximum import Fits, Status
 from bayespt.classical.model import Model
-from bayespt.classical.search import Function, crossing
-from bayespt.classical.stress_strength import FINE, Rule, both_chances
+from bayespt.classical.stress_strength import FINE, Panels, both_chances
 from bayespt.families import Law
+from bayespt.numerics.roots import Function, crossing
 from bayespt.targets import LifeTarget, Target
 
 TESTS = ("auto", "bootstrap", "likelihood_ratio", "wald", "plugin")
 
 
 @with_limits
-def target_value(target: Target, laws: tuple[Law, ...], common: bool, rule: Rule = FINE) -> Array:
+def target_value(target: Target, laws: tuple[Law, ...], common: bool, rule: Panels = FINE) -> Array:
     """The target under the law of a sample, or under the two of a pair."""
     if isinstance(target, LifeTarget):
         return floats(target.value(laws[0]))

@@ -10,14 +10,14 @@ from bayespt.classical.exact import Tails
 from bayespt.classical.maximum import Fits, Status, maximum
 from bayespt.classical.model import Model
 from bayespt.classical.procedure import Procedure, Question
-from bayespt.classical.search import maximise
-from bayespt.classical.stress_strength import FINE, Rule, log_theta_for
+from bayespt.classical.stress_strength import FINE, Panels, log_theta_for
 from bayespt.families import Family, Law
+from bayespt.numerics.peaks import maximise
 from bayespt.targets import LifeTarget, Quantile, Reliability, Target
 
 
 def _restricted(
-    model: Model, target: Target, value: Array, points: Array, rule: Rule
+    model: Model, target: Target, value: Array, points: Array, rule: Panels
 ) -> tuple[tuple[Family, ...], tuple[Array, ...], Array]:
     """The families, the log θs and the log-likelihood at points where the target has this value.
 
@@ -49,7 +49,7 @@ def restricted_maximum(
     *,
     grid: int = 9,
     tolerance: float = 1e-10,
-    rule: Rule = FINE,
+    rule: Panels = FINE,
 ) -> Fits:
     """The best fit in which the target has each of a flat array of values.
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bayespt.arrays import NUMPY, Array, floats, with_limits
-from bayespt.classical.search import crossing
 from bayespt.families import Family, Law
+from bayespt.numerics.roots import crossing
 
 
-class Rule(NamedTuple):
+class Panels(NamedTuple):
     """Gauss-Legendre panels, which end where log(G/θ) of either law is at a level."""
 
     levels: Array
@@ -17,17 +17,17 @@ class Rule(NamedTuple):
     weights: Array
 
     @classmethod
-    def of(cls, lower: list[float], hazards: list[float], order: int) -> "Rule":
+    def of(cls, lower: list[float], hazards: list[float], order: int) -> "Panels":
         nodes, weights = np.polynomial.legendre.leggauss(order)
         return cls(np.append(lower, np.log(hazards)), (nodes + 1) / 2, weights / 2)
 
 
-FINE = Rule.of(
+FINE = Panels.of(
     [-60, -45, -34, -25, -18, -12.5, -8.5, -5.5, -3.3, -1.7, -0.5],
     [1.6, 3.5, 7, 12, 19, 28, 40, 60, 100, 200, 700],
     8,
 )
-ROUGH = Rule.of([-16, -9, -4.5, -1.7], [1, 3.3, 9, 25], 4)
+ROUGH = Panels.of([-16, -9, -4.5, -1.7], [1, 3.3, 9, 25], 4)
 """Good to about three digits, which serves inside a bootstrap."""
 
 
@@ -45,7 +45,7 @@ def stress_strength(strength: Law, stress: Law) -> Array:
 
 
 @with_limits
-def both_chances(strength: Law, stress: Law, rule: Rule = FINE) -> tuple[Array, Array]:
+def both_chances(strength: Law, stress: Law, rule: Panels = FINE) -> tuple[Array, Array]:
     """P and 1 - P, each to its own relative accuracy.
 
     The integral runs over log(G/θ) of the stress. The panels follow both laws,
@@ -80,7 +80,7 @@ def _carried(z: Array, source: Law, target: Law) -> Array:
 
 
 @with_limits
-def log_theta_for(log_odds: Array, family: Family, other: Law, rule: Rule = FINE) -> Array:
+def log_theta_for(log_odds: Array, family: Family, other: Law, rule: Panels = FINE) -> Array:
     """The log θ at which a member of `family` outlasts `other` with these odds, or NaN for none."""
     parameters = (*family.values.values(), *other.family.values.values())
     shape = np.broadcast(log_odds, other.log_theta, *parameters).shape

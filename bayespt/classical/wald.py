@@ -15,9 +15,9 @@ from bayespt.classical.fitting import fitted, known_log_theta
 from bayespt.classical.maximum import Fits
 from bayespt.classical.model import Model
 from bayespt.classical.procedure import Procedure, Question, target_value
-from bayespt.classical.search import derivatives, stencil
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Law
+from bayespt.numerics.peaks import derivatives, stencil
 from bayespt.problem import checked_families, described
 from bayespt.results import attributes
 from bayespt.samples import Sample, as_sample

@@ -62,7 +62,7 @@ class Estimators:
 
 def analyze(
     file: File,
-    model: options.Model,
+    model: options.FamilyChoice,
     wanted: options.Wanted,
     bounds: options.Bounds,
     belief: options.Belief,

@@ -87,7 +87,7 @@ def compare(
     axes: Axes,
     rivals: Rivals,
     wanted: options.Wanted,
-    model: options.Model,
+    model: options.FamilyChoice,
     output: Output,
     show: Annotated[
         options.Text,

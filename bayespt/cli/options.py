@@ -68,7 +68,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Model:
+class FamilyChoice:
     """The family of lifetimes."""
 
     family: Annotated[str, option(f"One of {', '.join(families.FAMILIES)}.", metavar="NAME")] = (

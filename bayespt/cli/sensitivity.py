@@ -55,7 +55,7 @@ class Priors:
 
 def sensitivity(
     file: File,
-    model: options.Model,
+    model: options.FamilyChoice,
     wanted: options.Wanted,
     priors: Priors,
     bounds: options.Bounds,

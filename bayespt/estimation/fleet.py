@@ -13,6 +13,7 @@ from bayespt.estimation.analysis import Analysis, Row
 from bayespt.estimation.fleet_units import FleetProblem, KnownUnits, SharedShapeUnits
 from bayespt.estimation.request import Request
 from bayespt.guesses.trial import Trial
+from bayespt.numerics.batches import blocks
 from bayespt.statistic import Totals
 
 _BORROWING = ("eb", "hierarchical")
@@ -97,12 +98,9 @@ class FleetAnalysis(Analysis):
         request, problem = self.request, self._problem
         quantity, statistic = request.target.quantity(fit.family), problem.statistic
         # A mean without a closed form takes hundreds of nodes a unit.
-        parts = 1 + int(np.prod(request.shape)) // 2000
-        blocks = zip(
-            *(np.array_split(x, min(parts, len(x))) for x in (statistic.events, statistic.total)),
-            strict=True,
-        )
-        found = [plug_in.plug_in(fit.peak, Totals(*block), quantity) for block in blocks]
+        parts = blocks(len(problem.fleet), 200 * int(np.prod(request.shape[1:])))
+        units = (Totals(statistic.events[part], statistic.total[part]) for part in parts)
+        found = [plug_in.plug_in(fit.peak, some, quantity) for some in units]
         estimate, median = (np.concatenate(x) for x in zip(*found, strict=True))
         notes = [*fit.notes, *problem.median_notes("eb", median)]
         if request.interval != "plugin":

@@ -10,9 +10,10 @@ from bayespt.exact_risk.cells import shape_of
 from bayespt.exact_risk.designs import bare
 from bayespt.exact_risk.estimators import risk
 from bayespt.exact_risk.quadrature import TOLERANCE
-from bayespt.exact_risk.search import extreme, ratio_scan
+from bayespt.exact_risk.search import ratio_scan
 from bayespt.guesses.rules import NO_RULE, Rule
 from bayespt.guesses.trial import ExactTrial
+from bayespt.numerics.peaks import trough
 from bayespt.targets.quantities import Tail
 
 RAREST = 1e-9
@@ -78,7 +79,7 @@ def worst_case(curve: Curve, points: int = 20, rounds: int = 1) -> tuple[Array, 
     """The efficiency when the guess is right, and the least."""
     scan = curve.scan(points)
     values = curve(scan)
-    worst = extreme(curve, scan, rounds=rounds, values=values)[0]
+    worst = trough(curve, scan, rounds=rounds, values=values)[0]
     return values[0, 0], where(np.isnan(values[0, 0]), np.nan, worst)
 
 
@@ -87,8 +88,8 @@ def superiority(curve: Curve) -> Superiority:
     """The interval is NaN if a right guess gains nothing, and open if the gain never ends."""
     scan = curve.scan(60)
     values = curve(scan)
-    worst, worst_at = extreme(curve, scan, rounds=3, values=values)
-    least, best_at = extreme(lambda at: 1 / curve(at), scan, rounds=3, values=1 / values)
+    worst, worst_at = trough(curve, scan, rounds=3, values=values)
+    least, best_at = trough(lambda at: 1 / curve(at), scan, rounds=3, values=1 / values)
     loses = ~(values > 1)
     first = np.argmax(loses, axis=0)[None]
     inside, outside = (np.take_along_axis(scan, np.maximum(i, 0), 0)[0] for i in (first - 1, first))

@@ -9,10 +9,11 @@ from bayespt.exact_risk.cells import OfTarget, shape_of
 from bayespt.exact_risk.designs import REMOTEST, bare, cost_of, remoteness
 from bayespt.exact_risk.estimators import has_pole
 from bayespt.exact_risk.quadrature import Moments, expectation
-from bayespt.exact_risk.search import extreme, ratio_scan
+from bayespt.exact_risk.search import ratio_scan
 from bayespt.guesses import bases
 from bayespt.guesses.intervals import Interval
 from bayespt.guesses.trial import ExactTrial
+from bayespt.numerics.peaks import trough
 from bayespt.pivots import Pivot, between
 
 
@@ -45,7 +46,7 @@ def worst_coverage(trial: ExactTrial, interval: Interval) -> Array:
     def at(log_ratio: Array) -> Array:
         return coverage(trial, interval, trial.guessed_theta * np.exp(-log_ratio))
 
-    worst = extreme(at, ratio_scan(trial.statistic.pivot, shape), rounds=1, polish=False)[0]
+    worst = trough(at, ratio_scan(trial.statistic.pivot, shape), rounds=1, polish=False)[0]
     for critical, outside in ((interval.high, 1 - 1e-12), (interval.low, 1 + 1e-12)):
         edge = interval.substitute / critical * outside
         usable = np.isfinite(edge) & (edge > 0)

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
@@ -100,6 +100,17 @@ class Family(ABC):
     def free(self) -> tuple[str, ...]:
         """The names of the parameters that are left to estimate."""
         return tuple(p.name for p in self.parameters if p.name not in self._values)
+
+    @property
+    def free_parameters(self) -> tuple[Parameter, ...]:
+        """The parameters that are left to estimate."""
+        return tuple(p for p in self.parameters if p.name not in self._values)
+
+    def mapped(self, function: Callable[[Values], Values]) -> Self:
+        """A copy with a function applied to each parameter that holds a batch of values."""
+        return self.given(
+            **{n: function(v) for n, v in self._values.items() if getattr(v, "ndim", 0)}
+        )
 
     def given(self, **values: Values) -> Self:
         """A copy with these parameters set. They are not checked, so arrays and tensors pass."""

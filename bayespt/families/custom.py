@@ -9,9 +9,9 @@ from bayespt import arguments
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import DataError
 from bayespt.families.base import PowerFamily
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
 
-Function = Callable[[Array], Array]
+_Elementwise = Callable[[Array], Array]
 
 
 class MooreBilikam(PowerFamily):
@@ -24,10 +24,10 @@ class MooreBilikam(PowerFamily):
 
     def __init__(
         self,
-        g: Function | None = None,
+        g: _Elementwise | None = None,
         *,
-        derivative: Function | None = None,
-        inverse: Function | None = None,
+        derivative: _Elementwise | None = None,
+        inverse: _Elementwise | None = None,
         start: float = 0.0,
         **given: float | None,
     ) -> None:

@@ -10,8 +10,8 @@ from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, where, with_
 from bayespt.errors import DataError
 from bayespt.families.base import SCALE, SHAPE, Family, PowerFamily
 from bayespt.families.rising import Exponential, Lomax, Rayleigh, Weibull
-from bayespt.families.stable import log_cdf_exp, log_rising, other_tail
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
+from bayespt.numerics.stable import log_cdf_exp, log_rising, other_tail
 
 
 class _Exponentiated(Family):

@@ -1,14 +1,16 @@
 """A lifetime distribution: a family with known parameters, at one θ."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, with_limits
 from bayespt.families.base import Family
-from bayespt.families.stable import log_cdf_exp, log_expm1_exp, other_tail
-from bayespt.numerics import average_over_probability
+from bayespt.numerics.batches import take
+from bayespt.numerics.quadrature import average_over_probability
+from bayespt.numerics.stable import log_cdf_exp, log_expm1_exp, other_tail
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,17 @@ class Law:
     family: Family
     log_theta: Values
     xp: Namespace = NUMPY
+
+    def mapped(self, function: Callable[[Values], Values]) -> "Law":
+        """The law with a function applied to log θ and each parameter, where they hold a batch."""
+        log_theta = (
+            function(self.log_theta) if getattr(self.log_theta, "ndim", 0) else self.log_theta
+        )
+        return Law(self.family.mapped(function), log_theta, self.xp)
+
+    def take(self, index: Values) -> "Law":
+        """Some of a batch of laws, along the last axis."""
+        return self.mapped(lambda values: take(values, index))
 
     def _log_ratio(self, x: Values) -> Values:
         return self.family.log_transform(x, self.xp) - self.log_theta

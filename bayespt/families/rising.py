@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from bayespt.arrays import NUMPY, Namespace, Values
 from bayespt.families.base import SCALE, SHAPE, Family, Parameter, PowerFamily
-from bayespt.families.stable import (
+from bayespt.numerics.stable import (
     log_expm1_exp,
     log_omega,
     log_power_slope,

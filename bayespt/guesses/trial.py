@@ -12,7 +12,7 @@ from bayespt.classical import exact
 from bayespt.errors import NoEstimateError
 from bayespt.guesses import bases
 from bayespt.guesses.bases import Base, Settings
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
 from bayespt.statistic import Statistic
 from bayespt.targets import Quantity
 

@@ -8,7 +8,7 @@ import numpy as np
 from bayespt.arrays import NUMPY, Array, floats, with_limits
 from bayespt.families import Family, Law
 from bayespt.likelihood.reduced import Reduced
-from bayespt.numerics import log_weighted_sum, weighted_sum
+from bayespt.numerics.stable import log_weighted_sum, weighted_sum
 from bayespt.samples import Sample, Terms
 
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
-from bayespt.families.stable import log_cdf_exp
-from bayespt.numerics import log_weighted_sum, solve_increasing, weighted_sum
+from bayespt.numerics.roots import solve_increasing
+from bayespt.numerics.stable import log_cdf_exp, log_weighted_sum, weighted_sum
+
+_LONGEST_STEP = 50.0
+"""Stands in for Newton's step in log θ where the likelihood is not concave."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Reduced:
         """The score, and the rate at which it falls."""
         z = np.exp(np.clip(self.log_gaps - log_theta[..., None], -700, 6.5))
         share = z / np.expm1(z)
-        total = np.exp(self.log_total - log_theta)
+        total = np.exp(np.minimum(self.log_total - log_theta, 700))
         score = total - self.events - np.vecdot(share, self.gap_weights)
         return score, total + np.vecdot(share * (share + z - 1), self.gap_weights)
 
@@ -66,22 +69,14 @@ class Reduced:
     @with_limits
     def best_log_theta(self) -> Array:
         """The log θ that maximises the likelihood: infinite or NaN where none does."""
-        best = self.rough_log_theta()
+        rough = self.rough_log_theta()
         if self.conjugate:
-            return best
-        for _ in range(8):
-            score, information = self._derivatives(best)
-            step = np.where(information > 0, np.clip(score / information, -2, 2), np.inf)
-            best = best + np.where(np.isfinite(step), step, 0.0)
-            if not (slow := ~(np.abs(step) < 1e-7) & np.isfinite(best)).any():
-                return floats(best)
+            return rough
 
-        # Newton's method has settled most of them, and a bracket takes care of the rest.
-        def part(column: Array, *last: int) -> Array:
-            return floats(np.broadcast_to(column, (*slow.shape, *last))[slow])
+        def newton_step(shift: Array) -> Array:
+            score, information = self._derivatives(rough + shift)
+            step = -score / np.maximum(information, np.abs(score) / _LONGEST_STEP)
+            return np.where(score == 0, 0.0, step)
 
-        gaps = (part(column, column.shape[-1]) for column in (self.log_gaps, self.gap_weights))
-        rest = Reduced(part(self.events), part(self.log_total), self.log_jacobian, *gaps)
-        best = np.array(best)
-        best[slow] = solve_increasing(lambda log_theta: -rest.score(log_theta), best[slow])
-        return best
+        first = np.abs(newton_step(floats(0)))
+        return floats(rough + solve_increasing(newton_step, 0.0, first, 1e-7))

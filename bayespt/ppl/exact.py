@@ -8,7 +8,7 @@ from bayespt.bayes.fleets.hierarchy import under_prior
 from bayespt.bayes.fleets.units import Units
 from bayespt.bayes.posteriors import exact_posterior
 from bayespt.errors import NoEstimateError
-from bayespt.numerics import log_gamma_draws
+from bayespt.numerics.draws import log_gamma_draws
 from bayespt.ppl.specification import Side, Specification
 from bayespt.samples import Fleet
 

@@ -8,29 +8,24 @@ import xarray as xr
 
 from bayespt.arrays import NUMPY, Array, with_limits
 from bayespt.families import Law
+from bayespt.numerics.batches import blocks
 from bayespt.ppl.derived import Derived
 from bayespt.ppl.observations import Observations
-from bayespt.ppl.pointwise import law_of, log_likelihood_rows
+from bayespt.ppl.pointwise import log_likelihood_rows
 from bayespt.ppl.specification import Side, Specification
 from bayespt.samples import Fleet
 
 _DRAWS = ("chain", "draw")
 _MOST_VALUES = 40_000_000
 """The largest pointwise log-likelihood that is kept: 320 MB."""
-_BLOCK = 1_000_000
 
 
 def _in_blocks(
     function: Callable[[dict[str, Array]], Array], unknowns: Mapping[str, Array], width: int
 ) -> Array:
     """A function of the draws that takes `width` values of memory for each, a block at a time."""
-    size, step = len(next(iter(unknowns.values()))), max(_BLOCK // width, 1)
-    return np.concatenate(
-        [
-            function({name: values[start : start + step] for name, values in unknowns.items()})
-            for start in range(0, size, step)
-        ]
-    )
+    parts = blocks(len(next(iter(unknowns.values()))), width)
+    return np.concatenate([function({n: v[part] for n, v in unknowns.items()}) for part in parts])
 
 
 class Layout:
@@ -122,7 +117,7 @@ def _log_likelihood(
     def function(unknowns: dict[str, Array]) -> Array:
         law: Law = side.law({n: v.reshape(len(v), -1) for n, v in unknowns.items()})
         if isinstance(side.data, Fleet):
-            law = law_of(law, side.data.unit_of_row[observations.rows])
+            law = law.take(side.data.unit_of_row[observations.rows])
         values = log_likelihood_rows(observations.terms, law)
         return values.sum(axis=1) if total else values
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.families import Law
-from bayespt.ppl.pointwise import ages, law_of
+from bayespt.ppl.pointwise import ages
 from bayespt.samples import Fleet, Sample, Terms, parts_of
 from bayespt.samples.follow_up import draw_limits
 
@@ -93,19 +93,19 @@ class Observations:
         """The values of another sample of this design. The law may vary by observation."""
         values = np.empty(self.rows.size)
         counts = np.flatnonzero(self.counted)
-        expected = self.terms.time[counts] * np.exp(-law_of(law, counts).log_theta)
+        expected = self.terms.time[counts] * np.exp(-law.take(counts).log_theta)
         values[counts] = rng.poisson(expected)
         for part, span in self._spans:
             own = slice(*np.searchsorted(self.rows, [span.start, span.stop]))
             if part.independent_rows and part.stopped == "time":
                 rows = self.rows[own] - span.start
-                values[own] = _followed_up(part.terms, rows, law_of(law, own), rng)
+                values[own] = _followed_up(part.terms, rows, law.take(own), rng)
             elif part.independent_rows and not part.exponential_only:
                 hazards = rng.exponential(size=own.stop - own.start)
-                values[own] = law_of(law, own).time_at(np.log(hazards))
+                values[own] = law.take(own).time_at(np.log(hazards))
             else:
                 # The design's weights go with the ranks, whatever order the times were given in.
-                drawn = part.replicate(law_of(law, [own.start]), rng, 1).time[0]
+                drawn = part.replicate(law.take([own.start]), rng, 1).time[0]
                 values[own][np.argsort(part.terms.time, kind="stable")] = np.sort(drawn)
         return values
 

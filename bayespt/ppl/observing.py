@@ -12,7 +12,7 @@ from bayespt.errors import DataError
 from bayespt.families import Family, FamilyLike, Law, as_family
 from bayespt.likelihood import check_support
 from bayespt.ppl.observations import Observations
-from bayespt.ppl.pointwise import contributions, law_of
+from bayespt.ppl.pointwise import contributions
 from bayespt.ppl.tensors import PYTENSOR, plain, symbolic, tensor
 from bayespt.samples import Fleet, Pair, Sample, as_data
 
@@ -113,7 +113,7 @@ def observed_variable(name: str, observations: Observations, law: Law) -> Any:
     """The observed variable, for a law whose vectors run over rows, or over a fleet's units."""
     data, terms, counted = observations.data, observations.terms, observations.counted
     rows = observations.rows
-    law = law_of(law, data.unit_of_row[rows] if isinstance(data, Fleet) else rows)
+    law = law.take(data.unit_of_row[rows] if isinstance(data, Fleet) else rows)
     varying = {n: v for n, v in law.family.values.items() if symbolic(v) or np.ndim(v)}
     inputs = [tensor(value) for value in (law.log_theta, *varying.values())]
     inputs = [value.squeeze() if value.type.shape == (1,) else value for value in inputs]

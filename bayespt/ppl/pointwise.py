@@ -15,20 +15,6 @@ def ages(terms: Terms) -> Array:
     return np.where(terms.between != 0, terms.upper, terms.time)
 
 
-def take(values: Values, rows: Values) -> Values:
-    """These rows along the last axis, of values that may be common to all rows."""
-    if not getattr(values, "ndim", 0):
-        return values
-    shape = values.shape if isinstance(values, np.ndarray) else values.type.shape
-    return values if shape[-1] == 1 else values[..., rows]
-
-
-def law_of(law: Law, rows: Values) -> Law:
-    """The law of these rows."""
-    values = {name: take(value, rows) for name, value in law.family.values.items()}
-    return Law(law.family.given(**values), take(law.log_theta, rows), law.xp)
-
-
 def inside(function: Callable[[Values], Values], times: Values, law: Law, outside: float) -> Values:
     """`function` of the times after the start of the support, and `outside` for the others.
 
@@ -81,11 +67,11 @@ def contributions(
         (-(terms.exact + terms.above) * (terms.entry > 0), _log_reliability, (terms.entry,)),
     ):
         if (rows := np.flatnonzero(weights)).size:
-            values = function(law_of(law, rows), *(column[rows] for column in columns))
+            values = function(law.take(rows), *(column[rows] for column in columns))
             parts.append((rows, weights[rows] * values))
     counted = isinstance(failures, np.ndarray)
     if (rows := np.flatnonzero(failures) if counted else np.arange(terms.time.size)).size:
-        parts.append((rows, failures[rows] * _log_rate(law_of(law, rows), times[rows])))
+        parts.append((rows, failures[rows] * _log_rate(law.take(rows), times[rows])))
     return parts
 
 

@@ -10,7 +10,7 @@ from bayespt import arguments, problem
 from bayespt.arrays import Seed
 from bayespt.bayes.prior_checks import prior_notes
 from bayespt.errors import NoEstimateError, ReliabilityWarning
-from bayespt.numerics import generator
+from bayespt.numerics.draws import generator
 from bayespt.ppl import compat, diagnostics
 from bayespt.ppl.derived import derived_variables
 from bayespt.ppl.exact import exact_draws, hierarchy_notes

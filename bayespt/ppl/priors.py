@@ -14,7 +14,8 @@ from pymc.logprob.transforms import Transform
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import NoEstimateError
-from bayespt.numerics import log_gamma_draws, solve_increasing
+from bayespt.numerics.draws import log_gamma_draws
+from bayespt.numerics.roots import solve_increasing
 from bayespt.ppl.specification import log_inverted_gamma
 from bayespt.ppl.tensors import PYTENSOR, Elementwise, tensor
 

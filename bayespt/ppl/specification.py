@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from bayespt.bayes.integral import Coordinate, coordinates_of
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family, Law
 from bayespt.likelihood import Likelihood
+from bayespt.numerics.peaks import scan
 from bayespt.priors import InvertedGamma
 from bayespt.samples import SIDES, Data, Fleet, Pair, Sample, as_data
 
@@ -136,16 +137,18 @@ class Specification:
     def start(self) -> dict[str, float]:
         """Values of the parameters near the posterior mode, where G is sure not to overflow."""
         point = self._medians()
-        for width in (10, 2, 2, 0.4):
-            for parameter in self.parameters:
-                nodes = point[parameter.name] + np.linspace(-width, width, 21)
-                values = self._at(point | {parameter.name: nodes})
-                height = parameter.log_density(nodes) + sum(
-                    theta_given(s.likelihood, s.family_at(values), s.prior, nodes.shape).log_mass
-                    for s in self.sides
-                )
-                if (usable := np.isfinite(height)).any():
-                    point[parameter.name] = nodes[usable][np.argmax(height[usable])]
+
+        def height(parameter: Coordinate, nodes: Array) -> Array:
+            values = self._at(point | {parameter.name: nodes})
+            masses = (
+                theta_given(s.likelihood, s.family_at(values), s.prior, nodes.shape).log_mass
+                for s in self.sides
+            )
+            return floats(parameter.log_density(nodes) + sum(masses))
+
+        for offsets in np.outer([10, 2, 2, 0.4], np.linspace(-1, 1, 21)):
+            for p in self.parameters:
+                point[p.name] = scan(partial(height, p), point[p.name], [offsets])
         return {name: float(value) for name, value in self._at(point).items()}
 
     @with_limits

@@ -11,7 +11,7 @@ from bayespt.classical.fitting import fit
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.estimation import estimate
 from bayespt.families import Family
-from bayespt.numerics import generator
+from bayespt.numerics.draws import generator
 from bayespt.problem import checked_families, checked_target
 from bayespt.samples import SIDES, Data, Fleet, Pair, Sample, as_data, sides_of
 from bayespt.targets import Target

@@ -10,7 +10,7 @@ import numpy as np
 from bayespt.families import Law
 from bayespt.samples.terms import Terms
 
-Side: TypeAlias = Literal["above", "below"]
+PivotSide: TypeAlias = Literal["above", "below"]
 
 
 class Immutable:
@@ -89,7 +89,7 @@ class Sample(Observed):
         return "time"
 
     @property
-    def pivot_sides(self) -> frozenset[Side]:
+    def pivot_sides(self) -> frozenset[PivotSide]:
         """The tails whose total cumulative hazard is exactly Gamma(events, 1), in any family.
 
         For "above" that is -Σ (exact + above)·log R, and for "below" -Σ (exact + below)·log F.

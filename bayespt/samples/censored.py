@@ -10,7 +10,7 @@ from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Law
 from bayespt.samples import columns
-from bayespt.samples.base import Sample, Side
+from bayespt.samples.base import PivotSide, Sample
 from bayespt.samples.follow_up import planned_limits
 from bayespt.samples.terms import Terms
 
@@ -219,7 +219,7 @@ class Exposure(Sample):
         return self._stopped
 
     @property
-    def pivot_sides(self) -> frozenset[Side]:
+    def pivot_sides(self) -> frozenset[PivotSide]:
         return frozenset(("above",) if self.stopped == "failure" else ())
 
     @property

@@ -12,7 +12,7 @@ from bayespt.arrays import Array
 from bayespt.errors import DataError
 from bayespt.families import Law
 from bayespt.samples import columns
-from bayespt.samples.base import Observed, Sample, Side
+from bayespt.samples.base import Observed, PivotSide, Sample
 from bayespt.samples.censored import Exposure, exposure_terms
 from bayespt.samples.terms import Terms
 
@@ -60,7 +60,7 @@ class Pooled(Sample):
         return "failure" if all(part.stopped == "failure" for part in self.parts) else "time"
 
     @property
-    def pivot_sides(self) -> frozenset[Side]:
+    def pivot_sides(self) -> frozenset[PivotSide]:
         return frozenset.intersection(*(part.pivot_sides for part in self.parts))
 
     @property

@@ -12,7 +12,7 @@ from bayespt.arrays import Array, floats
 from bayespt.errors import DataError
 from bayespt.families import Law
 from bayespt.samples import columns
-from bayespt.samples.base import Sample, Side
+from bayespt.samples.base import PivotSide, Sample
 from bayespt.samples.terms import Terms
 
 
@@ -59,7 +59,7 @@ class Complete(FailureStopped):
 
     scheme = "complete"
     independent_rows = True
-    pivot_sides = frozenset[Side](("above", "below"))
+    pivot_sides = frozenset[PivotSide](("above", "below"))
 
     def __init__(self, times: Any) -> None:
         self._set(times=columns.times("times", times))
@@ -96,8 +96,8 @@ class TypeII(FailureStopped):
         self._set(times=times, n=n, skipped=skipped)
 
     @property
-    def pivot_sides(self) -> frozenset[Side]:
-        seen: dict[Side, bool] = {"above": not self.skipped, "below": not self.n_censored}
+    def pivot_sides(self) -> frozenset[PivotSide]:
+        seen: dict[PivotSide, bool] = {"above": not self.skipped, "below": not self.n_censored}
         return frozenset(side for side, whole in seen.items() if whole)
 
     def _terms_at(self, times: Array) -> Terms:
@@ -121,7 +121,7 @@ class Progressive(FailureStopped):
     """
 
     scheme = "progressive"
-    pivot_sides = frozenset[Side](("above",))
+    pivot_sides = frozenset[PivotSide](("above",))
     removed: Array
 
     def __init__(self, times: Any, removed: Any) -> None:
@@ -179,7 +179,7 @@ class Records(FailureStopped):
         return self.times
 
     @property
-    def pivot_sides(self) -> frozenset[Side]:
+    def pivot_sides(self) -> frozenset[PivotSide]:
         return frozenset(("above",) if self.kind == "upper" else ("below",))
 
     def describe(self) -> str:

@@ -12,7 +12,7 @@ from bayespt import arguments
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.errors import DataError
 from bayespt.families import Family, Law
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
 from bayespt.targets.quantities import Monotone, Quantity
 
 

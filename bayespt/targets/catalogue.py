@@ -10,7 +10,7 @@ from bayespt import arguments
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
 from bayespt.errors import DataError
 from bayespt.families import Family, Law
-from bayespt.families.stable import other_tail
+from bayespt.numerics.stable import other_tail
 from bayespt.results import keep_labels
 from bayespt.targets.base import LifeTarget, Target
 from bayespt.targets.quantities import PowerLaw, Quantity, Share, Tail

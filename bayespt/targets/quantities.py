@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from bayespt.arrays import Array, Values, floats, where, with_limits
-from bayespt.numerics import average_over_probability
+from bayespt.numerics.quadrature import average_over_probability
 from bayespt.pivots import GammaPivot, at_logit
 from bayespt.statistic import PairTotals, Statistic
 

@@ -12,7 +12,7 @@ from bayespt.bayes.fleets.homogeneity import DRAWS, LEAST, differ
 from bayespt.bayes.fleets.units import Units, as_fleet
 from bayespt.bayes.shape_priors import reference_time
 from bayespt.errors import DataError, NoEstimateError
-from bayespt.numerics import generator
+from bayespt.numerics.draws import generator
 from bayespt.priors import InvertedGamma
 from bayespt.problem import checked_families, described
 from bayespt.results import attributes

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from bayespt.arrays import Array, floats, with_limits
-from bayespt.bayes.fleets.marginal import Peak
+from bayespt.bayes.fleets.marginal import BestPrior
 from bayespt.bayes.fleets.units import NO_FAILURES, Units, shared_coordinate
 from bayespt.bayes.integral import Coordinate
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family
 from bayespt.likelihood import totals
+from bayespt.numerics.peaks import maximise
 from bayespt.samples import Fleet
 
 _STEP = 0.5
@@ -27,7 +28,7 @@ class FleetFit:
     units: Units
     value: float
     """The free parameter, or NaN if there is none."""
-    peak: Peak
+    peak: BestPrior
     fixed_nu: bool
 
     @property
@@ -135,15 +136,20 @@ def best_value(
 
     points, values = walk(lambda z: at(z, True), coordinate)
     best = int(np.argmax(values))
-    bounds = points[max(best - 2, 0)], points[min(best + 2, points.size - 1)]
-    found = optimize.minimize_scalar(lambda z: -at(z), bounds=bounds, options={"xatol": 1e-8})
-    (parameter,) = (p for p in units.family.parameters if p.name == coordinate.name)
+    low, high = points[max(best - 2, 0)], points[min(best + 2, points.size - 1)]
+    middle = (low + high) / 2
+
+    def heights(offsets: Array, _: Array) -> Array:
+        return floats(np.vectorize(at)(middle + offsets[..., 0]))
+
+    found = maximise(heights, np.full((1, 1, 1), points[best] - middle), floats([high - middle]))
+    (parameter,) = units.family.free_parameters
     ends = (
         (0, 0.0, parameter.zero_allowed, "towards 0"),
         (-1, coordinate.high, parameter.threshold, "without bound"),
     )
     for end, limit, allowed, where in ends:
-        if values[end] > values[best] - 2 and at(points[end]) > -found.fun - 1e-4:
+        if values[end] > values[best] - 2 and at(points[end]) > found.value[0] - 1e-4:
             if allowed:
                 return limit
             raise NoEstimateError(
@@ -151,6 +157,6 @@ def best_value(
                 f"goes {where}. Give the {parameter.name}, or use the hierarchical estimator, "
                 "which has a prior on it."
             )
-    if not (found.success and np.isfinite(found.fun)):
+    if not found.settled[0]:
         raise NoEstimateError(f"the search for the {parameter.name} failed. Give its value.")
-    return float(coordinate.value(floats(found.x)))
+    return float(coordinate.value(middle + found.point[0, 0]))

@@ -9,14 +9,15 @@ from scipy import interpolate, stats
 
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.bayes import shape_priors as defaults
-from bayespt.bayes.axis import Axis, Tabulated
 from bayespt.bayes.fleets.fitting import height, walk
 from bayespt.bayes.fleets.hyperposterior import Hyperposterior, Nodes, refined
 from bayespt.bayes.fleets.units import NO_FAILURES, Units, shared_coordinate
 from bayespt.bayes.integral import Coordinate
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family
-from bayespt.numerics import log_gamma_draws
+from bayespt.numerics.axis import Axis, Tabulated
+from bayespt.numerics.batches import in_blocks
+from bayespt.numerics.draws import log_gamma_draws
 from bayespt.priors import InvertedGamma
 from bayespt.samples import Fleet
 
@@ -109,8 +110,7 @@ def even_points(dimensions: int) -> Array:
 
 
 def _log_total(unit: Units, values: Array) -> Array:
-    parts = 1 + unit.terms.time.size * values.size // 1_000_000
-    return np.concatenate([unit.log_totals(part)[:, 0] for part in np.array_split(values, parts)])
+    return in_blocks(unit.log_totals, values, unit.terms.time.size)[:, 0]
 
 
 @with_limits

@@ -9,9 +9,10 @@ from scipy import special
 
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.bayes.fleets.fitting import best_value
-from bayespt.bayes.fleets.marginal import Marginal
+from bayespt.bayes.fleets.marginal import MarginalLikelihood
 from bayespt.bayes.fleets.units import Units, shared_coordinate
 from bayespt.families import Law
+from bayespt.numerics.peaks import scan
 from bayespt.samples import Fleet, Terms
 
 DRAWS = 999
@@ -26,7 +27,7 @@ _LOG_NU = np.array([-3.0, -1.5, -0.5, 0.5, 1.5, 3.0])  # about the log of the me
 @with_limits
 def _statistic(events: Array, log_totals: Array) -> Array:
     """The likelihood ratio over a few values of ν; for many units, its slope at the boundary."""
-    marginal = Marginal.of(np.atleast_2d(events), np.atleast_2d(log_totals))
+    marginal = MarginalLikelihood.of(np.atleast_2d(events), np.atleast_2d(log_totals))
     if len(marginal.counts.T) > _FEW_UNITS:
         excess = (marginal.counts - np.exp(marginal.log_expected)) ** 2 - marginal.counts
         return floats(excess.sum(axis=(-2, -1)))
@@ -69,18 +70,13 @@ def _bootstrap(fleet: Fleet, units: Units, value: float, rng: np.random.Generato
 
 
 def _refit(drawn: Units, value: float, size: int) -> Array:
-    """The free parameter of each replication's pooled fit, by a search that halves its step."""
-    values = np.full(size, value)
-    for parameter in drawn.family.parameters:
-        if parameter.name not in drawn.family.free:
-            continue
-        if parameter.threshold:
-            return floats(np.where(drawn.terms.exact > 0, drawn.terms.time, np.inf).min(axis=-1))
-        for step in 0.5 ** np.arange(8):
-            trials = values * np.exp([[0], [-step], [step]])
-            heights = np.nan_to_num(_pooled(drawn, trials), nan=-np.inf)
-            values = trials[np.argmax(heights, axis=0), np.arange(size)]
-    return values
+    """The free parameter of each replication's pooled fit, to a hundredth of its log."""
+    if not drawn.family.free:
+        return np.full(size, value)
+    if drawn.family.free_parameters[0].threshold:
+        return floats(np.where(drawn.terms.exact > 0, drawn.terms.time, np.inf).min(axis=-1))
+    rounds = np.outer(0.5 ** np.arange(8), [0, -1, 1])
+    return value * np.exp(scan(lambda z: _pooled(drawn, value * np.exp(z)), np.zeros(size), rounds))
 
 
 def differ(

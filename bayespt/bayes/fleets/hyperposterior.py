@@ -11,9 +11,9 @@ import numpy as np
 from scipy import interpolate
 
 from bayespt.arrays import NUMPY, Array, floats, with_limits
-from bayespt.bayes.axis import Axis, Tabulated
-from bayespt.bayes.fleets.marginal import Marginal
-from bayespt.numerics import solve_increasing
+from bayespt.bayes.fleets.marginal import MarginalLikelihood
+from bayespt.numerics.axis import Axis, Tabulated
+from bayespt.numerics.roots import solve_increasing
 
 DEPTH = 36.0
 """The grid ends where the log density has fallen by this much."""
@@ -63,7 +63,7 @@ class Hyperposterior:
 
     @classmethod
     @with_limits
-    def of(cls, marginal: Marginal, nu: float | None = None, size: int = 65) -> Self:
+    def of(cls, marginal: MarginalLikelihood, nu: float | None = None, size: int = 65) -> Self:
         """The posterior on `size` rows, or on the one row of a fixed ν."""
 
         def log_prior(log_nu: Array) -> Array:
@@ -72,9 +72,11 @@ class Hyperposterior:
 
         def rough(log_nu: Array) -> Array:
             # Over the rate, the likelihood is a bell, or an exponential where ν is small.
-            rate, bend = marginal.best_rate(log_nu)
+            rate, curvature = marginal.best_rate(log_nu)
             return floats(
-                marginal.gain(rate, log_nu) + np.log(bend**-0.5 + 1 / bend) + log_prior(log_nu)
+                marginal.gain(rate, log_nu)
+                + np.log(curvature**-0.5 + 1 / curvature)
+                + log_prior(log_nu)
             )
 
         axis = None
@@ -124,10 +126,10 @@ class Hyperposterior:
         return log_nu, refined(self.rates.axis, self.log_density, 8).invert(second, row)[0]
 
 
-def _rate_axis(marginal: Marginal, log_nu: Array) -> Axis:
+def _rate_axis(marginal: MarginalLikelihood, log_nu: Array) -> Axis:
     """Nodes about the one peak of each row, out to where it has fallen by the full depth."""
-    centre, bend = marginal.best_rate(log_nu)
-    top, width = marginal.gain(centre, log_nu), np.minimum(2 / np.sqrt(bend), 2.0)
+    centre, curvature = marginal.best_rate(log_nu)
+    top, width = marginal.gain(centre, log_nu), np.minimum(2 / np.sqrt(curvature), 2.0)
     sides = np.array([[-1.0], [1.0]])
 
     def excess(reach: Array) -> Array:

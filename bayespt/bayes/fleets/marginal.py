@@ -13,8 +13,8 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
-from bayespt.families.stable import log_rising
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
+from bayespt.numerics.stable import log_rising
 
 _ORDER = 12
 _SCAN = np.linspace(0, 1, 64)
@@ -22,7 +22,7 @@ _NOISE = 1e-10  # a gain over the boundary that rounding could have made
 
 
 @dataclass(frozen=True)
-class Peak:
+class BestPrior:
     """The prior that makes each fleet of a batch most likely. Without failures it is NaN."""
 
     nu: Array
@@ -43,7 +43,7 @@ class Peak:
 
 
 @dataclass(frozen=True)
-class Marginal:
+class MarginalLikelihood:
     """Σ over units of ν·log μ + log Γ(k + ν) - log Γ(ν) - (k + ν)·log(S + μ).
 
     The fields are laid out as (*batch, 1, units), and the methods take (*batch, points).
@@ -97,9 +97,9 @@ class Marginal:
         z, nu = self.log_expected + (rate - log_nu)[..., None], np.exp(log_nu)
         rising = np.vecdot(log_rising(nu[..., None], self.counts, NUMPY), self.repeats)
         # The terms in k and in ν stay apart, since a tiny ν matters where the rate is huge.
-        bend = np.log1p(np.exp(-np.abs(z)))
-        own = np.vecdot(bend + np.maximum(-z, 0), self.events)
-        borrowed = nu * np.vecdot(bend + np.maximum(z, 0), self.units)
+        shared = np.log1p(np.exp(-np.abs(z)))
+        own = np.vecdot(shared + np.maximum(-z, 0), self.events)
+        borrowed = nu * np.vecdot(shared + np.maximum(z, 0), self.units)
         return floats(np.vecdot(1 - self.log_expected, self.events) + rising - own - borrowed)
 
     @with_limits
@@ -107,7 +107,8 @@ class Marginal:
         """The one maximum over the rate at each ν, and the curvature there.
 
         The weighted mean of S/(S + μ) has to equal Σk/Σ(k + ν). Its logit is nearly linear in
-        the rate, so Newton's method needs few steps, and a bracket keeps it safe.
+        the rate, so Newton's method needs few steps, and a bracket keeps it safe. Every fit of a
+        fleet spends most of its time here, and `solve_increasing` would take twice as long.
         """
         odds = np.log(self.failures / self.size)
         low, high = odds - self.log_expected.max(axis=-1), odds - self.log_expected.min(axis=-1)
@@ -115,15 +116,15 @@ class Marginal:
         for _ in range(200):
             z, weights = self._terms(rate, log_nu)
             own, borrowed = special.expit(z), special.expit(-z)
-            up, down, bend = (np.vecdot(x, weights) for x in (own, borrowed, own * borrowed))
+            up, down, curvature = (np.vecdot(x, weights) for x in (own, borrowed, own * borrowed))
             excess = np.log(up / down) - odds + log_nu
             if not np.any(np.abs(excess) > 1e-11 + 1e-14 * np.abs(rate)):
                 break
             low, high = np.where(excess < 0, rate, low), np.where(excess > 0, rate, high)
-            newton = rate - excess / (bend / up + bend / down)
+            newton = rate - excess / (curvature / up + curvature / down)
             inside = (newton > low - 1e-12) & (newton < high + 1e-12)
             rate = np.where(inside, newton, (low + high) / 2)
-        return rate, floats(bend)
+        return rate, floats(curvature)
 
     def profile(self, log_nu: Array) -> Array:
         """The gain at the best rate."""
@@ -146,9 +147,9 @@ class Marginal:
         return floats(low + (high - low) * _SCAN)
 
     @with_limits
-    def peak(self, nu: float | None = None) -> Peak:
+    def peak(self, nu: float | None = None) -> BestPrior:
         """The global maximum, or the maximum at a fixed ν."""
-        log_nu = self._summits() if nu is None else np.full(self.size.shape, np.log(nu))
+        log_nu = self._local_maxima() if nu is None else np.full(self.size.shape, np.log(nu))
         rate = self.best_rate(log_nu)[0]
         gain = self.gain(rate, log_nu)
         best = np.argmax(np.nan_to_num(gain, nan=-np.inf), axis=-1, keepdims=True)
@@ -159,15 +160,15 @@ class Marginal:
             found = np.where(inside, np.exp(log_nu), np.inf)
             rate, gain = np.where(inside, rate, 0.0), np.where(inside, gain, 0.0)
         parts = found, rate + self.log_pooled_rate, gain + self.pooled, gain
-        return Peak(*(np.where(self.failures > 0, part, np.nan)[..., 0] for part in parts))
+        return BestPrior(*(np.where(self.failures > 0, part, np.nan)[..., 0] for part in parts))
 
-    def _summits(self) -> Array:
+    def _local_maxima(self) -> Array:
         """The two highest peaks of the profile over ν. A missing one stays at a scanned value."""
         heights = self.profile(self.scan)
         middle = heights[..., 1:-1]
-        summit = (middle >= heights[..., :-2]) & (middle > heights[..., 2:])
-        order = np.argsort(np.where(summit, -middle, np.inf), axis=-1)[..., :2]
-        real, start = (np.take_along_axis(x, order, -1) for x in (summit, self.scan[..., 1:]))
+        peaked = (middle >= heights[..., :-2]) & (middle > heights[..., 2:])
+        order = np.argsort(np.where(peaked, -middle, np.inf), axis=-1)[..., :2]
+        real, start = (np.take_along_axis(x, order, -1) for x in (peaked, self.scan[..., 1:]))
         step = self.scan[..., 1:2] - self.scan[..., :1]
 
         def descent(log_nu: Array) -> Array:
@@ -198,10 +199,10 @@ def _condensed(values: Array, events: Array) -> tuple[Array, Array, Array]:
     return (panels[:, None] + (nodes + 1) / 2).ravel(), units, failures
 
 
-def fit_prior(events: Values, total: Values, nu: float | None = None) -> Peak:
+def fit_prior(events: Values, total: Values, nu: float | None = None) -> BestPrior:
     """(μ̂, ν̂) from each unit's k and S along a last axis, for any batch of fleets before it.
 
     >>> fit_prior([[2, 10], [2, 10]], [[1, 100], [20, 100]]).nu.round(1).tolist()
     [0.8, inf]
     """
-    return Marginal.of(events, np.log(total)).peak(nu)
+    return MarginalLikelihood.of(events, np.log(total)).peak(nu)

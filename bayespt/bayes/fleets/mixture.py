@@ -12,7 +12,7 @@ from bayespt.bayes.fleets.hierarchy import even_points
 from bayespt.bayes.fleets.hyperposterior import Nodes
 from bayespt.bayes.fleets.units import Units
 from bayespt.families import Law
-from bayespt.numerics import solve_increasing
+from bayespt.numerics.roots import solve_increasing
 from bayespt.statistic import Totals
 from bayespt.targets import LifeTarget, Reliability
 from bayespt.targets.quantities import PowerLaw
@@ -152,13 +152,10 @@ class Mixture:
             tails, start = problem(part)
 
             def excess(z: Array) -> Array:
-                gap = special.ndtri(np.clip(part.nodes.weights @ tails(z), 0, 1)) - special.ndtri(q)
-                return where(np.abs(gap) < 1e-8, 0.0, gap)
+                below = np.clip(part.nodes.weights @ tails(z), 0, 1)
+                return floats(special.ndtri(below) - special.ndtri(q))
 
-            found = solve_increasing(excess, start, 0.3)
-            if np.isnan(found).any():
-                found = where(np.isnan(found), -np.inf * excess(start), found)
-            return found
+            return solve_increasing(excess, start, 0.3, 1e-8, limits=True)
 
         heavy = replace(self, nodes=self.nodes.keep(self.nodes.weights > _NEGLIGIBLE))
         return heavy._thinned(lambda part: problem(part)[0](root(part)))._in_blocks(root)

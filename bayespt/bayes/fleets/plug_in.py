@@ -3,13 +3,13 @@
 import numpy as np
 
 from bayespt.arrays import Array, where, with_limits
-from bayespt.bayes.fleets.marginal import Peak
+from bayespt.bayes.fleets.marginal import BestPrior
 from bayespt.statistic import Totals
 from bayespt.targets import Quantity
 
 
 @with_limits
-def posterior(peak: Peak, statistic: Totals) -> Totals:
+def posterior(peak: BestPrior, statistic: Totals) -> Totals:
     """Each unit's posterior. The peak's batch of fleets lies along the first axes of the totals.
 
     On the boundary a unit's own data stand in, for the caller to replace.
@@ -23,7 +23,7 @@ def posterior(peak: Peak, statistic: Totals) -> Totals:
 
 
 @with_limits
-def plug_in(peak: Peak, statistic: Totals, quantity: Quantity) -> tuple[Array, Array]:
+def plug_in(peak: BestPrior, statistic: Totals, quantity: Quantity) -> tuple[Array, Array]:
     """The posterior mean, and where it is infinite and the median is given in its place."""
     updated = posterior(peak, statistic)
     pooled = _along(peak.at_boundary, statistic)

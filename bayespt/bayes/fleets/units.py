@@ -9,12 +9,12 @@ import numpy as np
 
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.bayes import shape_priors
-from bayespt.bayes.fleets.marginal import Marginal
+from bayespt.bayes.fleets.marginal import MarginalLikelihood
 from bayespt.bayes.integral import Coordinate, coordinates_of
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Family
 from bayespt.likelihood import Likelihood, totals
-from bayespt.numerics import weighted_sum
+from bayespt.numerics.stable import weighted_sum
 from bayespt.samples import Fleet, Pair, Terms, as_data
 
 BLOCK = 200_000  # values held at once
@@ -122,8 +122,8 @@ class Units:
         slopes = self.family_at(floats(value)[..., None]).log_slope(self.terms.time)
         return weighted_sum(slopes, self.terms.exact)
 
-    def marginal(self, value: Values = np.nan) -> Marginal:
-        return Marginal.of(self.events, self.log_totals(value))
+    def marginal(self, value: Values = np.nan) -> MarginalLikelihood:
+        return MarginalLikelihood.of(self.events, self.log_totals(value))
 
 
 def shared_coordinate(fleet: Fleet, family: Family, given: Any) -> Coordinate | None:

@@ -14,7 +14,7 @@ from bayespt.bayes.prediction.preparation import prepared
 from bayespt.classical.exact import Tails
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import FamilyLike
-from bayespt.numerics import generator
+from bayespt.numerics.draws import generator
 from bayespt.priors import InvertedGamma
 from bayespt.samples import Sample, as_sample
 

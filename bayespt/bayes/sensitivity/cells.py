@@ -10,13 +10,14 @@ from scipy import special
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.bayes import conjugate
 from bayespt.bayes.fleets.fitting import fit_fleet
-from bayespt.bayes.fleets.marginal import Peak
+from bayespt.bayes.fleets.marginal import BestPrior
 from bayespt.bayes.fleets.units import Units
 from bayespt.bayes.posteriors import required_posterior
 from bayespt.bayes.summaries import by_quadrature
 from bayespt.classical import exact
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family
+from bayespt.numerics.batches import blocks
 from bayespt.priors import InvertedGamma
 from bayespt.problem import statistic_of
 from bayespt.samples import Data, Fleet
@@ -28,7 +29,7 @@ _BLOCK = 16
 
 
 @dataclass(frozen=True)
-class Question:
+class Inquiry:
     """All that stays the same from one prior to the next."""
 
     data: Data
@@ -38,14 +39,14 @@ class Question:
     threshold: float | None
 
     @cached_property
-    def peak(self) -> Peak:
+    def peak(self) -> BestPrior:
         """A fleet's best prior. Like that of `evaluate`, its log marginal has no Jacobian."""
         assert isinstance(self.data, Fleet)
         return fit_fleet(self.data, Units.of(self.data, self.families[0]), None).peak
 
 
 def evaluate(
-    question: Question, prior: InvertedGamma, target: Target
+    question: Inquiry, prior: InvertedGamma, target: Target
 ) -> tuple[Columns, tuple[str, ...]]:
     """mean, median, lower, upper, log_marginal and `below` the threshold, with any notes.
 
@@ -58,23 +59,22 @@ def evaluate(
             "The sensitivity of a fleet needs a (k, S) for each unit. Give every parameter of the "
             "family; bp.empirical_bayes estimates those that the units share."
         )
-    blocks = []
+    found = []
     notes: tuple[str, ...] = ()
     step = _BLOCK if statistic is None else max(4096 // np.size(statistic.total), 1)
-    for start in range(0, size, step):
-        part = slice(start, start + step)
+    for part in blocks(size, most=step):
         some = InvertedGamma(mu=prior.mu[part], nu=prior.nu[part], at=prior.at)
         if statistic is None:
             columns, notes = _integrated(question, some, target.cell((size,), part))
         else:
             columns = _conjugate(question, statistic, some, target.cell((size,), part))
-        blocks.append(columns)
-    return {name: np.concatenate([b[name] for b in blocks], axis=-1) for name in blocks[0]}, notes
+        found.append(columns)
+    return {name: np.concatenate([b[name] for b in found], axis=-1) for name in found[0]}, notes
 
 
 @with_limits
 def _conjugate(
-    question: Question, statistic: Statistic, prior: InvertedGamma, target: Target
+    question: Inquiry, statistic: Statistic, prior: InvertedGamma, target: Target
 ) -> Columns:
     if isinstance(question.data, Fleet):
         statistic = Totals(statistic.events[:, None], statistic.total[:, None])
@@ -108,7 +108,7 @@ def _log_mass(kernel: Totals) -> Array:
 
 
 def _integrated(
-    question: Question, prior: InvertedGamma, target: Target
+    question: Inquiry, prior: InvertedGamma, target: Target
 ) -> tuple[Columns, tuple[str, ...]]:
     priors = (prior,) * len(question.families)
     posterior = required_posterior(

@@ -10,7 +10,7 @@ from bayespt.arrays import Array, floats
 from bayespt.bayes import shape_priors as defaults
 from bayespt.bayes.posteriors import required_posterior
 from bayespt.bayes.prior_checks import conflict
-from bayespt.bayes.sensitivity.cells import Question
+from bayespt.bayes.sensitivity.cells import Inquiry
 from bayespt.classical.fitting import fit
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.likelihood import totals
@@ -21,7 +21,7 @@ _STRENGTHS = (1.5, 2, 3, 4, 5, 7, 10, 14, 20, 25, 30, 40, 50)
 _DIVERSE = 5
 
 
-def axes(question: Question, at: float | None, **given: Any) -> tuple[dict[str, Any], float | None]:
+def axes(question: Inquiry, at: float | None, **given: Any) -> tuple[dict[str, Any], float | None]:
     """The two arguments that span the grid, its scale and then its weight, and the anchor."""
     named = {name: value for name, value in given.items() if value is not None}
     if set(named) != {"mu", "nu"} and not set(named) <= {"prior_mean", "prior_strength"}:
@@ -57,7 +57,7 @@ def _rounded(centre: float, low: float, high: float, size: int) -> list[float]:
     return [float(f"{value:.3g}") for value in centre * np.logspace(low, high, size)]
 
 
-def _centre(question: Question, at: float | None) -> float:
+def _centre(question: Inquiry, at: float | None) -> float:
     """A value of θ, or of θ/G(at), that the data find plausible even if nothing has failed."""
     data, family = question.data, question.families[0]
     if isinstance(data, Fleet):
@@ -80,7 +80,7 @@ def _centre(question: Question, at: float | None) -> float:
     )
 
 
-def p_values(question: Question, prior: InvertedGamma, log_marginal: Array) -> Array:
+def p_values(question: Inquiry, prior: InvertedGamma, log_marginal: Array) -> Array:
     """How well each prior of a flat batch predicts the data."""
     data = question.data
     if isinstance(data, Fleet) and len(data) > 1 and data.n_failed:
@@ -109,7 +109,7 @@ def p_values(question: Question, prior: InvertedGamma, log_marginal: Array) -> A
     return floats(np.minimum(np.min(each, axis=0) * len(each), 1))
 
 
-def best_fit(question: Question, at: float | None) -> dict[str, float]:
+def best_fit(question: Inquiry, at: float | None) -> dict[str, float]:
     """The empirical-Bayes point. On the boundary it is the limit along mu/nu = `eb_ratio`."""
     data, family = question.data, question.families[0]
     if isinstance(data, Pair) or not data.n_failed:

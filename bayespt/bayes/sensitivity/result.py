@@ -8,7 +8,7 @@ import xarray as xr
 from bayespt import arguments
 from bayespt.bayes.prior_checks import CONFLICT
 from bayespt.bayes.sensitivity import priors, verdict
-from bayespt.bayes.sensitivity.cells import Question, evaluate
+from bayespt.bayes.sensitivity.cells import Inquiry, evaluate
 from bayespt.classical.exact import Tails
 from bayespt.errors import DataError
 from bayespt.priors import InvertedGamma
@@ -72,7 +72,7 @@ def sensitivity(
     level = arguments.single("level", level, arguments.probability)
     if threshold is not None:
         threshold = arguments.single("threshold", threshold, target.check)
-    question = Question(data, families, shape_priors, Tails.of(level, side), threshold)
+    question = Inquiry(data, families, shape_priors, Tails.of(level, side), threshold)
     axes, at = priors.axes(
         question, at, mu=mu, nu=nu, prior_mean=prior_mean, prior_strength=prior_strength
     )
@@ -124,7 +124,7 @@ def _direction(target: Target, meets: str | None) -> str:
     return "below" if rate else "above"
 
 
-def _check_size(question: Question, grid: Grid) -> None:
+def _check_size(question: Inquiry, grid: Grid) -> None:
     data = question.data
     cells = int(np.prod(grid.shape, dtype=float)) * (len(data) if isinstance(data, Fleet) else 1)
     most = MOST_INTEGRALS if statistic_of(data, question.families) is None else MOST_CELLS

@@ -9,7 +9,7 @@ from scipy import special
 
 from bayespt import arguments
 from bayespt.arrays import Array
-from bayespt.comparison.grids.layout import Table
+from bayespt.comparison.grids.layout import GridTable
 from bayespt.results import attributes
 
 
@@ -35,7 +35,7 @@ def asymptotic_risk(distance: Any, *, alpha: Any = 0.05, parameters: Any = 1) ->
         mse = 1 - first + delta**2 * (2 * first - second) / tested
         return [(0 - delta * first, mse, 1 / mse)]
 
-    result, notes = Table(kernel, ("bias", "mse", "efficiency")).over(
+    result, notes = GridTable(kernel, ("bias", "mse", "efficiency")).over(
         {
             "distance": (distance, arguments.finite),
             "alpha": (alpha, arguments.probability),

@@ -10,7 +10,7 @@ from scipy import optimize, special
 
 from bayespt import arguments
 from bayespt.arrays import Array, floats, with_limits
-from bayespt.comparison.grids.layout import Table
+from bayespt.comparison.grids.layout import GridTable
 from bayespt.comparison.grids.setting import Estimator, Setting, count, note_floor, without_unused
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact_risk import efficiency
@@ -93,7 +93,7 @@ def superiority(
         return [found]
 
     block = setting.block(given, [chosen], work=120)
-    result, notes = Table(kernel, Superiority._fields, block=block).over(given)
+    result, notes = GridTable(kernel, Superiority._fields, block=block).over(given)
     result = without_unused(result, [chosen.rule_name], [chosen.base])
     return result.assign_attrs(setting.attrs("superiority", notes, estimator=estimator))
 

@@ -10,7 +10,7 @@ import xarray as xr
 from bayespt import arguments
 from bayespt.arrays import Array, with_limits
 from bayespt.classical.exact import Tails
-from bayespt.comparison.grids.layout import BLOCK, Progress, Table
+from bayespt.comparison.grids.layout import BLOCK, GridTable, Progress
 from bayespt.comparison.grids.setting import Setting, vetted, without_unused
 from bayespt.exact_risk import intervals as exact
 from bayespt.guesses.bases import BASES
@@ -78,7 +78,7 @@ def coverage(
             rows.append((exact.coverage(trial, bounds, truth), length))
         return rows
 
-    table = Table(
+    table = GridTable(
         kernel, ("coverage", "length"), kinds if several else None, BLOCK // 4, "interval"
     )
     result, notes = table.over(given, on_progress)

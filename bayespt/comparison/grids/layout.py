@@ -31,7 +31,7 @@ _COUNTS = ("events", "stress_events")
 
 
 @dataclass(frozen=True)
-class Table:
+class GridTable:
     """What a grid function computes: some columns, for one row or for `labels` along `dim`."""
 
     kernel: Kernel

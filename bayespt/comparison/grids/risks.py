@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bayespt.arrays import Array, where, with_limits
-from bayespt.comparison.grids.layout import Check, Progress, Table
+from bayespt.comparison.grids.layout import Check, GridTable, Progress
 from bayespt.comparison.grids.setting import (
     Estimator,
     Setting,
@@ -185,7 +185,7 @@ class _Comparison:
         on_progress: Progress | None,
     ) -> xr.Dataset:
         names = tuple(each.name for each, _ in self.pairs)
-        result, notes = Table(self._rows, _COLUMNS, names, block).over(given, on_progress)
+        result, notes = GridTable(self._rows, _COLUMNS, names, block).over(given, on_progress)
         bases = [each.base for each in self.needed.values()]
         if "eb" in bases and self.setting.nu_name not in given:
             notes.append(

@@ -32,7 +32,7 @@ class Block:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 
-def blocks(seed: Seed, replications: int) -> list[Block]:
+def seeded_blocks(seed: Seed, replications: int) -> list[Block]:
     """The blocks of a run. Their `seed` is a whole number that repeats it."""
     if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
         seed = int(np.random.default_rng(seed).integers(2**63))
@@ -179,7 +179,7 @@ def simulate(
     """
     truth = Truth.of(design, family, theta, stress_theta)
     wanted = 1 if size is None else int(arguments.single("size", size, arguments.whole))
-    samples = [data for block in blocks(seed, wanted) for data in _samples(truth, block)]
+    samples = [data for block in seeded_blocks(seed, wanted) for data in _samples(truth, block)]
     return samples[0] if size is None else samples
 
 

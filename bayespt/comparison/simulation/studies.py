@@ -11,7 +11,7 @@ from bayespt import arguments
 from bayespt.arrays import Seed
 from bayespt.comparison.simulation import summary
 from bayespt.comparison.simulation.designs import template
-from bayespt.comparison.simulation.drawing import blocks, families_of
+from bayespt.comparison.simulation.drawing import families_of, seeded_blocks
 from bayespt.comparison.simulation.layout import Plan, designs_of
 from bayespt.comparison.simulation.replication import Cell, Outcomes, run_block
 from bayespt.comparison.simulation.running import run
@@ -128,7 +128,7 @@ def study(
     )
     grid, cells = plan.laid_out()
     replications = int(arguments.single("replications", replications, _at_least_two))
-    runs = blocks(seed, replications)
+    runs = seeded_blocks(seed, replications)
     done = run([partial(run_block, c, block) for c in cells for block in runs], client, progress)
     outcomes = [Outcomes.join(done[i : i + len(runs)]) for i in range(0, len(done), len(runs))]
 

@@ -13,7 +13,7 @@ from bayespt.checks.units import with_ages
 from bayespt.classical.fitting import fitted
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family, Law
-from bayespt.families.stable import other_tail
+from bayespt.numerics.stable import other_tail
 from bayespt.problem import checked_families
 from bayespt.report.plots.canvas import COLOURS, canvas, plain
 from bayespt.samples import SIDES, Data, Fleet, Pair, Sample, as_data

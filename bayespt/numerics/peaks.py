@@ -1,25 +1,26 @@
-"""Many small searches at once. Each works only on the problems that are still open.
+"""Peaks of many small problems at once: Newton's method, and a scan for want of derivatives.
 
-A function receives the `index` of those problems along with their points. That is what sets
-these apart from `numerics.solve_increasing`: here one evaluation may cost a whole likelihood.
+SciPy's optimisers take one problem at a time, which is too slow inside a bootstrap.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import combinations
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from bayespt.arrays import Array, Values, floats, with_limits
-
-Function: TypeAlias = Callable[[Array, Array], Array]
+from bayespt.arrays import Array, floats, where, with_limits
+from bayespt.numerics.roots import Function
 
 _STEP = 2e-4
 _WIDE_STEP = 0.1
 _ITERATIONS = 120
+
+_ZOOM = 9
+
 FLAT = 1e-4
-"""A log-likelihood that bends less than this leaves a log parameter open to ±100."""
+"""A log-likelihood that curves less than this leaves a log parameter open to ±100."""
 
 
 class Peak(NamedTuple):
@@ -46,12 +47,14 @@ def stencil(size: int) -> Array:
 def derivatives(values: Array, size: int) -> tuple[Array, Array]:
     """The gradient and the information, from the values on the stencil along a first axis."""
     ahead, behind = values[1 : 1 + len(values) // 2], values[1 + len(values) // 2 :]
-    bends = (2 * values[0] - ahead - behind) / _STEP**2
+    curvatures = (2 * values[0] - ahead - behind) / _STEP**2
     information = np.empty((*values.shape[1:], size, size))
     for i in range(size):
-        information[..., i, i] = bends[i]
+        information[..., i, i] = curvatures[i]
     for row, (i, j) in enumerate(combinations(range(size), 2), size):
-        information[..., i, j] = information[..., j, i] = (bends[row] - bends[i] - bends[j]) / 2
+        information[..., i, j] = information[..., j, i] = (
+            curvatures[row] - curvatures[i] - curvatures[j]
+        ) / 2
     return np.moveaxis(ahead[:size] - behind[:size], 0, -1) / (2 * _STEP), information
 
 
@@ -61,15 +64,15 @@ def _newton_step(gradient: Array, information: Array, held: Array) -> tuple[Arra
         gradient = np.where(held, 0.0, gradient)
         information = np.where(held[:, None] | held[..., None], np.eye(held.shape[1]), information)
     if gradient.shape[1] == 1:
-        bends, axes = information[:, 0], np.ones_like(information)
+        curvatures, axes = information[:, 0], np.ones_like(information)
     else:
-        bends, axes = np.linalg.eigh(information)
+        curvatures, axes = np.linalg.eigh(information)
     slopes = np.einsum("nij,ni->nj", axes, gradient)
-    lengths = np.minimum(np.abs(slopes) / np.maximum(np.abs(bends), 1e-9), 1e3)
+    lengths = np.minimum(np.abs(slopes) / np.maximum(np.abs(curvatures), 1e-9), 1e3)
     # At the bottom of a valley there is no slope, but either way is up.
-    lengths = np.where(bends < -10 * FLAT, np.maximum(lengths, 0.5), lengths)
+    lengths = np.where(curvatures < -10 * FLAT, np.maximum(lengths, 0.5), lengths)
     step = np.einsum("nij,nj->ni", axes, np.copysign(lengths, slopes))
-    return step, np.sum(lengths * (np.abs(slopes) - bends * lengths / 2), axis=1)
+    return step, np.sum(lengths * (np.abs(slopes) - curvatures * lengths / 2), axis=1)
 
 
 @with_limits
@@ -93,12 +96,12 @@ def maximise(function: Function, starts: Array, bounds: Array, tolerance: float 
 
     for _ in range(_ITERATIONS):
         values = function(trial + stencil(size)[:, None], index)
-        slopes, bends = derivatives(values, size)
+        slopes, curvatures = derivatives(values, size)
         gained = values[0] - value[index]
-        better = (gained > 0) & np.isfinite(bends).all(axis=(1, 2))
+        better = (gained > 0) & np.isfinite(curvatures).all(axis=(1, 2))
         kept = index[better]
         point[kept], value[kept] = trial[better], values[0, better]
-        gradient[kept], information[kept] = slopes[better], bends[better]
+        gradient[kept], information[kept] = slopes[better], curvatures[better]
         radius = np.where(better, np.minimum(np.maximum(radius, 2 * moved), 8.0), moved / 4)
         # On an exponential slope Newton's steps all have one length, and gain more than promised.
         boost = np.where(better & (gained > 1.15 * promised), 2 * boost, 1.0)
@@ -126,59 +129,63 @@ def maximise(function: Function, starts: Array, bounds: Array, tolerance: float 
 
 
 @with_limits
-def least_bend(function: Function, peak: Peak) -> Array:
-    """How much the function bends down in its flattest direction at each peak.
+def least_curvature(function: Function, peak: Peak) -> Array:
+    """How much the function curves down in its flattest direction at each peak.
 
-    The stencil is so narrow that it can take rounding on a plateau for a bend, so each principal
+    The stencil is so narrow that it can take rounding on a plateau for curvature, so each principal
     direction is measured again with a wide step, and the least of all stands.
     """
-    bends, axes = np.linalg.eigh(peak.information)
+    curvatures, axes = np.linalg.eigh(peak.information)
     steps = _WIDE_STEP * np.moveaxis(axes, -1, 0)
     offsets = np.concatenate([np.zeros_like(steps[:1]), steps, -steps])
     values = function(peak.point + offsets, np.arange(len(peak.point)))
     ahead, behind = np.split(values[1:], 2)
     wide = (2 * values[0] - ahead - behind) / _WIDE_STEP**2
-    return floats(np.minimum(bends[:, 0], np.where(np.isfinite(wide), wide, np.inf).min(axis=0)))
+    return floats(
+        np.minimum(curvatures[:, 0], np.where(np.isfinite(wide), wide, np.inf).min(axis=0))
+    )
+
+
+def scan(function: Callable[[Array], Array], start: Array, rounds: Iterable[Array]) -> Array:
+    """The highest point found by trying each round of offsets around the best point so far.
+
+    The offsets lie along a new first axis. A problem stays where it is if none has a height.
+    """
+    for offsets in rounds:
+        points = np.add.outer(offsets, start)
+        heights = function(points)
+        best = np.argmax(np.where(usable := np.isfinite(heights), heights, -np.inf), axis=0)
+        start = np.where(usable.any(axis=0), np.take_along_axis(points, best[None], 0)[0], start)
+    return start
 
 
 @with_limits
-def crossing(
-    function: Function,
-    start: Array,
-    step: Values,
-    span: tuple[float, float],
-    tolerance: float = 1e-9,
-) -> Array:
-    """Where each of a flat array of increasing functions is within `tolerance` of zero.
+def trough(
+    function: Callable[[Array], Array],
+    points: Array,
+    *,
+    rounds: int,
+    values: Array | None = None,
+    polish: bool = True,
+) -> tuple[Array, Array]:
+    """The least value of a function and where it lies, passing over NaN.
 
-    The answer is -inf or inf where the crossing lies beyond that end of `span`, and NaN where the
-    function is. It takes secant steps, and halves the bracket when they do not serve.
+    Each side of the `points` may have its own trough, so both are followed for some rounds of
+    zooming in. With `polish`, a parabola through the last three points gives the final digits.
     """
-    root = np.full(start.size, np.nan)
-    index = np.arange(start.size)
-    x = np.clip(start, *span)
-    low, high = np.full(x.size, -np.inf), np.full(x.size, np.inf)
-    before = f_before = root.copy()
-    reach = np.broadcast_to(floats(step), x.shape)
-    for _ in range(2 * _ITERATIONS):
-        f = function(x, index)
-        low, high = np.where(f < 0, x, low), np.where(f > 0, x, high)
-        secant = x - f * (x - before) / (f - f_before)
-        inside = (low < secant) & (secant < high)
-        onward = np.where(inside, np.minimum(np.abs(secant - x), reach), reach)
-        halving = ~inside | (np.abs(f) > 0.7 * np.abs(f_before))
-        within = np.where(halving, (low + high) / 2, secant)
-        after = np.where(np.isfinite(high - low), within, x - np.copysign(onward, f))
-        found = (np.abs(f) <= tolerance) | (high - low <= 1e-13 * (1 + np.abs(x)))
-        under, over = high <= span[0], low >= span[1]
-        done = found | under | over | np.isnan(f)
-        before, f_before, x, reach = x, f, np.clip(after, *span), 4 * reach
-        if done.any():
-            best = np.where(inside, secant, before)
-            root[index[done]] = np.where(found, best, -f * np.inf)[done]
-            if done.all():
-                break
-            index, x, low, high, before, f_before, reach = (
-                column[~done] for column in (index, x, low, high, before, f_before, reach)
-            )
-    return root
+    values = function(points) if values is None else values
+    steps = np.linspace(0, 1, _ZOOM).reshape((-1,) + (1,) * (points.ndim - 1))
+    for left in range(rounds, -1, -1):
+        best = np.argmin(where(np.isnan(values), np.inf, values), axis=0)[None]
+        near = np.clip(np.concatenate([best - 1, best, best + 1]), 0, len(points) - 1)
+        (a, at, b), (fa, least, fb) = (np.take_along_axis(x, near, 0) for x in (points, values))
+        if left:
+            points = a + steps * (b - a)
+            values = function(points)
+    if polish:
+        shift = (fa - fb) / (2 * (fa - 2 * least + fb))
+        inside = (a != at) & (b != at) & np.isfinite(shift) & (fa + fb < 2.5 * least)
+        least = where(inside, least - (fa - fb) * shift / 4, least)
+        at = where(inside, at + shift * (b - a) / 2, at)
+    first = (least[0] <= least[1]) | np.isnan(least[1])
+    return where(first, *least), where(first, *at)

@@ -5,7 +5,7 @@ Each branch is clamped to its own range, because a gradient sees the branch not 
 
 import numpy as np
 
-from bayespt.arrays import Namespace, Values
+from bayespt.arrays import Array, Namespace, Values, floats, with_limits
 
 _EDGE = 37.0  # exp(-37) is below the precision of a double
 
@@ -54,3 +54,19 @@ def log_rising(a: Values, b: Values, xp: Namespace) -> Values:
     small, big = xp.where(large, 1 + abs(b), a), xp.where(large, a, 1 + abs(b))
     series = b * xp.log(big) + (big + b - 0.5) * xp.log1p(b / big) - b - b / (12 * big * (big + b))
     return xp.where(large, series, xp.gammaln(small + b) - xp.gammaln(small))
+
+
+@with_limits
+def log_weighted_sum(log_values: Array, weights: Array) -> Array:
+    """log Σ weights·exp(log_values) along the last axis. Weights may be negative or zero."""
+    log_values = np.where(weights != 0, log_values, -np.inf)
+    peak = np.max(log_values, axis=-1, initial=-np.inf, keepdims=True)
+    peak = np.where(np.isfinite(peak), peak, 0.0)
+    total = np.sum(weights * np.exp(log_values - peak), axis=-1)
+    return floats(np.log(np.maximum(total, 0.0)) + peak[..., 0])
+
+
+@with_limits
+def weighted_sum(values: Array, weights: Array) -> Array:
+    """Σ weights·values along the last axis, where a zero weight silences any value."""
+    return floats(np.sum(np.where(weights != 0, weights * values, 0.0), axis=-1))

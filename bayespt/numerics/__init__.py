@@ -1,0 +1,1 @@
+"""Roots, peaks, quadrature and batches, over whole arrays. Nothing here knows of lifetimes."""
