@@ -8,14 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bayespt import datasets
-from bayespt.bayes.elicitation import elicit
-from bayespt.bayes.fleets import empirical_bayes, fitted_prior, predict_unit
-from bayespt.bayes.prediction import predict_failures, predict_record
-from bayespt.bayes.sensitivity import sensitivity
-from bayespt.checks import goodness_of_fit, rank_families
-from bayespt.classical.fitting import fit
-from bayespt.classical.wald import wald_test
-from bayespt.comparison.grids import (
+from bayespt.analyses.elicitation import elicit
+from bayespt.analyses.empirical import empirical_bayes, fitted_prior
+from bayespt.analyses.estimation import estimate
+from bayespt.analyses.fitting import fit
+from bayespt.analyses.goodness import goodness_of_fit
+from bayespt.analyses.grids import (
     asymptotic_risk,
     bayes_risk,
     choose_alpha,
@@ -23,14 +21,19 @@ from bayespt.comparison.grids import (
     risk,
     superiority,
 )
-from bayespt.comparison.simulation import Design, simulate, study
+from bayespt.analyses.new_unit import predict_unit
+from bayespt.analyses.prediction import predict_failures, predict_record
+from bayespt.analyses.ranking import rank_families
+from bayespt.analyses.sensitivity import sensitivity
+from bayespt.analyses.simulation import Design, simulate
+from bayespt.analyses.wald import wald_test
 from bayespt.errors import DataError, NoEstimateError, ReliabilityWarning
-from bayespt.estimation import estimate
+from bayespt.exact.rules import register_rule
 from bayespt.families import Family, Parameter, exponentiated, family, register_family
 from bayespt.files.reading import read, read_with_notes
 from bayespt.files.saving import load, save
-from bayespt.guesses.rules import register_rule
 from bayespt.priors import InvertedGamma
+from bayespt.report.progress import study
 from bayespt.samples import (
     Censored,
     Complete,

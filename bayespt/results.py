@@ -60,11 +60,11 @@ class Grid:
         }
         return cls(tuple(coords), tuple(len(axis) for axis in coords.values()), coords, arrays)
 
-    def behind(self, dim: str, labels: Sequence[Any]) -> "Grid":
-        """The same grid behind a new first dimension."""
-        arrays = {name: values[None] for name, values in self.arrays.items()}
-        coords = {dim: list(labels), **self.coords}
-        return Grid((dim, *self.dims), (len(labels), *self.shape), coords, arrays)
+    def behind(self, axes: Mapping[str, Sequence[Any]]) -> "Grid":
+        """The same grid behind new first dimensions, each given with its labels."""
+        arrays = {name: values[(None,) * len(axes)] for name, values in self.arrays.items()}
+        shape = (*map(len, axes.values()), *self.shape)
+        return Grid((*axes, *self.dims), shape, {**axes, **self.coords}, arrays)
 
     def fit(self, name: str, values: Any, check: Callable[[str, Any], Array]) -> Array:
         """A checked argument that has to lie along this grid, and adds no dimension to it."""

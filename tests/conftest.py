@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from bayespt.exact.rules import RULES
+
 os.environ["MPLBACKEND"] = "agg"
 
 
@@ -11,3 +13,11 @@ def close_figures():
     yield
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")
+
+
+@pytest.fixture(autouse=True)
+def forget_registered_rules():
+    before = dict(RULES)
+    yield
+    RULES.clear()
+    RULES.update(before)

@@ -15,9 +15,9 @@ from typer.testing import CliRunner
 
 import bayespt as bp
 from bayespt.cli import app
+from bayespt.exact.bases import BASES
+from bayespt.exact.rules import RULES
 from bayespt.families import FAMILIES
-from bayespt.guesses.bases import BASES
-from bayespt.guesses.rules import RULES
 
 PINNED = Path(__file__).with_name("interface.json")
 COMMANDS = {

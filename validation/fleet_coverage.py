@@ -13,10 +13,10 @@ import numpy as np
 from scipy import special
 
 import bayespt as bp
-from bayespt.bayes.fleets.hierarchy import Hierarchy
-from bayespt.bayes.fleets.intervals import degenerate
-from bayespt.bayes.fleets.marginal import fit_prior
-from bayespt.bayes.fleets.mixture import Mixture
+from bayespt.inference.fleets.hierarchy import Hierarchy
+from bayespt.inference.fleets.intervals import degenerate
+from bayespt.inference.fleets.marginal import fit_prior
+from bayespt.inference.fleets.mixture import Mixture
 
 FLEETS = {5: 1200, 10: 800, 30: 400}
 SPREADS = {"identical": np.inf, "alike": 16.0, "different": 3.0, "very different": 0.7}

@@ -15,12 +15,13 @@ import time
 import numpy as np
 
 import bayespt as bp
-from bayespt.classical.bootstrap import Bootstrap
-from bayespt.classical.choice import FEW, SIZE_NOTE, procedure_for
-from bayespt.classical.maximum import maximum
-from bayespt.classical.model import Model
-from bayespt.classical.procedure import Question
 from bayespt.families import Law, PowerFamily
+from bayespt.inference.fits.maximum import maximum
+from bayespt.inference.procedures.bootstrap import Bootstrap
+from bayespt.inference.procedures.choice import FEW, procedure_for
+from bayespt.inference.procedures.procedure import Question
+from bayespt.likelihood.model import Model
+from bayespt.notes import coded
 
 LAWS = {
     "weibull": Law(bp.family("weibull", shape=1.5), np.log(3.0)),
@@ -61,7 +62,7 @@ def p_values(model, fits, sample, target, truth, test):
         if isinstance(procedure, Bootstrap):
             procedure.size = CALIBRATION
         values.append(procedure.p_value(truth))
-    return np.concatenate(values), SIZE_NOTE in procedure.notes
+    return np.concatenate(values), bool(coded(procedure.notes, "size_uncertain"))
 
 
 def along(target, count):

@@ -30,6 +30,9 @@ RELEASE = "124124b"
 ROOT = Path(__file__).resolve().parent.parent
 TOLERANCE = 2e-6
 """The searches stop at about seven digits, so a change in their path moves no more than this."""
+ON_A_GRID = {"fleet posterior": 1e-3, "fleet new": 1e-5}
+"""A fleet's grid ends wherever a search comes within 2% of its depth, so a change in that search
+moves draws and quantiles by the error of the grid itself. These are the bounds of that error."""
 TEXT = ("notes", "answer", "reason", "error", "bayespt_version")
 
 TIMES = [0.4, 0.7, 1.1, 1.9, 2.3]
@@ -242,11 +245,17 @@ def released():
     return pickle.loads(kept.read_bytes())
 
 
-def same(old, new):
+def same(old, new, tolerance):
     old, new = np.asarray(old), np.asarray(new)
     if old.shape != new.shape or old.dtype.kind != "f" or new.dtype.kind != "f":
         return old.tolist() == new.tolist()
-    return np.allclose(new, old, rtol=TOLERANCE, atol=1e-12, equal_nan=True)
+    return np.allclose(
+        new,
+        old,
+        rtol=tolerance,
+        atol=1e-12 if tolerance == TOLERANCE else tolerance,
+        equal_nan=True,
+    )
 
 
 def main(words):
@@ -257,9 +266,10 @@ def main(words):
     before, changed = released(), 0
     now = answers(next((word for word in words if word != "--text"), ""))
     for name, found in now.items():
+        tolerance = next((t for call, t in ON_A_GRID.items() if name.startswith(call)), TOLERANCE)
         for path, old in before[name].items():
             text = path.rsplit("/", 1)[-1] in TEXT
-            if not same(old, new := found.get(path, found.get("/error", "missing"))):
+            if not same(old, new := found.get(path, found.get("/error", "missing")), tolerance):
                 changed += not text
                 if not text or "--text" in words:
                     print(f"{name} {path}\n  was {old}\n  now {new}")

@@ -14,7 +14,7 @@ import numpy as np
 import bayespt as bp
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
-from tests.risk.oracle import errors, random_case
+from tests.exact.oracle import errors, random_case
 
 
 def accuracy(cases):

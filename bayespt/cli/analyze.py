@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,8 +11,7 @@ import typer
 from bayespt.cli import options, values
 from bayespt.cli.command import File, option
 from bayespt.cli.output import DATA, Output
-from bayespt.cli.wording import for_command_line
-from bayespt.problem import checked_target
+from bayespt.inference.problem import checked_target
 from bayespt.report import json_output, tables
 from bayespt.report.findings import Findings
 from bayespt.report.terminal import Terminal
@@ -98,27 +97,21 @@ def analyze(
             family,
             target,
             source=read.source,
-            reading_notes=tuple(map(for_command_line, read.notes)),
-            reading_cautions=tuple(map(for_command_line, read.cautions)),
+            reading_notes=read.notes,
+            reading_cautions=read.cautions,
             prior=belief.build(target, family, shape_priors),
             shape_priors=shape_priors,
             **asdict(bounds),
             **estimators.build(),
         )
     summary, said = sample_with_nuts(findings) if nuts else (None, [])
-    findings = reworded(findings, *said)
+    findings.result.attrs["notes"] += said
     output.write(findings.labelled(), {".html": lambda path: write_html(findings, path)})
     if output.json:
         typer.echo(json_output.of_findings(findings, summary))
     else:
         Terminal().findings(findings, [] if summary is None else [tables.posterior(summary)])
     output.confirm()
-
-
-def reworded(findings: Findings, *more: str) -> Findings:
-    """The findings with any more notes, and with remedies that name options."""
-    notes = [for_command_line(note) for note in (*findings.result.attrs["notes"], *more)]
-    return replace(findings, result=findings.result.assign_attrs(notes=notes))
 
 
 def sample_with_nuts(findings: Findings) -> tuple[Any, list[str]]:
@@ -139,4 +132,4 @@ def write_html(findings: Findings, path: Path) -> None:
     """The report, with the command that made it."""
     from bayespt.report.html import write
 
-    write(findings, path, shlex.join(["bayespt", *sys.argv[1:]]), for_command_line)
+    write(findings, path, shlex.join(["bayespt", *sys.argv[1:]]))

@@ -9,8 +9,8 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from bayespt.cli.usage import refuse
-from bayespt.cli.wording import for_command_line
 from bayespt.errors import DataError, NoEstimateError, ReliabilityWarning
+from bayespt.notes import command_line
 
 
 def option(help: str, *names: str, metavar: str | None = None) -> Any:
@@ -45,11 +45,11 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         for name, group in groups.items():
             values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), command_line():
                 warnings.simplefilter("ignore", ReliabilityWarning)  # each is also a note
                 function(**values)
         except (DataError, NoEstimateError) as error:
-            refuse(for_command_line(str(error)))
+            refuse(str(error))
 
     vars(run)["__signature__"] = inspect.Signature(parameters)
     vars(run)["sections"] = {

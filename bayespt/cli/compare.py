@@ -8,11 +8,10 @@ import typer
 import xarray as xr
 
 from bayespt import arguments
+from bayespt.analyses import grids
 from bayespt.cli import options, values
 from bayespt.cli.command import option
 from bayespt.cli.output import DATA, PICTURES, Output, pictures
-from bayespt.cli.wording import for_command_line
-from bayespt.comparison import grids
 from bayespt.errors import DataError
 from bayespt.priors import InvertedGamma
 from bayespt.report import json_output, tables
@@ -131,7 +130,6 @@ def compare(
                 **rivals.priors(),
                 **grid,
             )
-    result.attrs["notes"] = [for_command_line(note) for note in result.attrs["notes"]]
     output.write(result, pictures(lambda figure: _draw(result, figure), 6.5 if kinds else 4.4))
     if output.json:
         typer.echo(json_output.dumps(json_output.of_grid(result)))

@@ -7,7 +7,7 @@ from typing import Annotated
 from scipy import stats
 
 from bayespt import datasets, families
-from bayespt.cli.analyze import reworded, sample_with_nuts, write_html
+from bayespt.cli.analyze import sample_with_nuts, write_html
 from bayespt.cli.command import option
 from bayespt.cli.output import Output
 from bayespt.priors import InvertedGamma
@@ -41,7 +41,7 @@ def demo(
         _sampled(terminal, fluid)
     _pumps(terminal)
     if out:
-        write_html(reworded(fluid), out)
+        write_html(fluid, out)
     output.confirm()
 
 
@@ -69,7 +69,7 @@ def _fluid(terminal: Terminal) -> Findings:
         "Weibull shape is taken as known, which leaves θ: the mean of time^shape. Suppose that "
         "earlier work gave a guess of 3.5, and a prior.",
     )
-    terminal.findings(reworded(findings))
+    terminal.findings(findings)
     worst = findings.result.worst_efficiency.sel(estimator=["pretest_mle", "guarded_mle"]).values
     terminal.say()
     terminal.say(
@@ -112,7 +112,7 @@ def _pumps(terminal: Terminal) -> None:
         "2. Ten pumps that inform each other",
         "Failures per thousand hours. Empirical Bayes fits the prior (mu, nu) to the whole fleet.",
     )
-    terminal.findings(reworded(findings))
+    terminal.findings(findings)
     terminal.say()
     terminal.say(
         "What it means: eb moves each pump from its own MLE toward the fleet, and moves it "

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from bayespt import arguments, families, targets
-from bayespt.bayes.elicitation import elicit
+from bayespt.analyses.elicitation import elicit
 from bayespt.cli import values
 from bayespt.cli.command import option
 from bayespt.errors import DataError
@@ -83,7 +83,7 @@ class FamilyChoice:
         ),
     ] = None
 
-    def build(self) -> families.Family:
+    def build(self) -> families.LifeFamily:
         return families.family(self.family, **values.pairs("--set", self.known))
 
 
@@ -104,7 +104,7 @@ class Wanted:
         None
     )
 
-    def build(self, family: families.Family) -> targets.Target | None:
+    def build(self, family: families.LifeFamily) -> targets.Target | None:
         chosen = {
             f"--{name.replace('_', '-')}": v
             for name, v in asdict(self).items()
@@ -150,7 +150,7 @@ class ShapeBelief:
         option("With a prior or a fleet: a range that is 90% sure to hold it.", metavar="LOW HIGH"),
     ] = None
 
-    def build(self, family: families.Family) -> dict[str, Any] | None:
+    def build(self, family: families.LifeFamily) -> dict[str, Any] | None:
         """The lognormal prior with those quantiles."""
         if self.shape_range is None:
             return None
@@ -181,7 +181,7 @@ class Belief:
     prior_mass: Annotated[float, option("How sure that range is.", metavar="P")] = 0.9
 
     def build(
-        self, target: targets.Target, family: families.Family, shape_priors: Any
+        self, target: targets.Target, family: families.LifeFamily, shape_priors: Any
     ) -> InvertedGamma | None:
         if self.prior is not None and self.prior_range is not None:
             raise DataError("Give --prior or --prior-range, not both.")

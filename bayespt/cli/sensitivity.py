@@ -10,13 +10,12 @@ import numpy as np
 import typer
 import xarray as xr
 
-from bayespt.bayes import sensitivity as library
+from bayespt.analyses import sensitivity as library
 from bayespt.cli import options, values
 from bayespt.cli.command import File, option
 from bayespt.cli.output import DATA, PICTURES, Output, Writer, pictures
-from bayespt.cli.wording import for_command_line
 from bayespt.errors import DataError
-from bayespt.problem import checked_target
+from bayespt.inference.problem import checked_target
 from bayespt.report import json_output, tables
 from bayespt.report.formatting import chance, number, printable
 from bayespt.report.terminal import MOST_ROWS, Terminal
@@ -88,7 +87,7 @@ def sensitivity(
             **priors.build(),
             **asdict(bounds),
         )
-    notes = [for_command_line(note) for note in (*read.notes, *result.attrs["notes"])]
+    notes = [*read.notes, *result.attrs["notes"]]
     result = result.assign_attrs(notes=notes, source=read.source)
     output.write(result, _maps(result))
     if output.json:
@@ -98,7 +97,7 @@ def sensitivity(
         terminal = Terminal()
         terminal.reading(read.source, result.attrs["data"], result.attrs["family"])
         for caution in read.cautions:
-            terminal.say(f"Check the reading: {for_command_line(caution)}", "bold")
+            terminal.say(f"Check the reading: {caution}", "bold")
         ceiling = checked_target(read.data, target).ceiling
         several = result.least.size > 1
         for table in [_spans(result, ceiling)] if several else _tables(result, ceiling):

@@ -1,6 +1,6 @@
-"""Lifetime families: each is a transform G such that G(X) is exponential with mean θ."""
+"""Lifetime families: the laws of a life, indexed by one main parameter θ."""
 
-from bayespt.families.base import Family, Parameter, PowerFamily
+from bayespt.families.base import Family, LifeFamily, Parameter, PowerFamily, proportional
 from bayespt.families.law import Law
 from bayespt.families.registry import (
     FAMILIES,
@@ -16,10 +16,12 @@ __all__ = [
     "Family",
     "FamilyLike",
     "Law",
+    "LifeFamily",
     "Parameter",
     "PowerFamily",
     "as_family",
     "exponentiated",
     "family",
+    "proportional",
     "register_family",
 ]

@@ -1,4 +1,4 @@
-"""What a family is: a transform G such that G(X) is exponential with mean θ."""
+"""What a family is: lifetime laws indexed by one main parameter θ, and perhaps some others."""
 
 import copy
 from abc import ABC, abstractmethod
@@ -9,12 +9,13 @@ from typing import Any, ClassVar, Self
 
 from bayespt import arguments
 from bayespt.arrays import NUMPY, Namespace, Values
-from bayespt.errors import DataError
+from bayespt.errors import DataError, NoEstimateError
+from bayespt.notes import sentence
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter of G. All are positive unless `zero_allowed`."""
+    """A parameter other than θ. All are positive unless `zero_allowed`."""
 
     name: str
     time_power: int = 0
@@ -30,12 +31,12 @@ SHAPE = Parameter("shape")
 SCALE = Parameter("scale", time_power=1)
 
 
-class Family(ABC):
-    """A lifetime family, with each parameter of G either given or left free.
+class LifeFamily(ABC):
+    """A lifetime family, with each parameter other than θ either given or left free.
 
-    A rising family has R(x) = exp(-G(x)/θ), and a falling one F(x) = exp(-G(x)/θ). A subclass
-    writes log G, log |G′| and the inverse against the namespace `xp`, and reads its parameters
-    as ``self["shape"]``. They broadcast against x, and may be arrays or PyTensor variables.
+    Every target is monotone in θ. The hooks describe one tail T, which is R in a rising family
+    and F in a falling one, and which grows with θ. They compute in the namespace `xp`, and read
+    parameters as ``self["shape"]``. All of these broadcast, and may be PyTensor variables.
     """
 
     name: ClassVar[str]
@@ -54,24 +55,28 @@ class Family(ABC):
                 self._values[name] = arguments.single(name, value, check)
 
     @abstractmethod
-    def log_transform(self, x: Values, xp: Namespace = NUMPY) -> Values:
-        """log G(x)."""
+    def log_cumulative_hazard(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        """log H(x), where H = -log T."""
 
     @abstractmethod
-    def log_slope(self, x: Values, xp: Namespace = NUMPY) -> Values:
-        """log |G′(x)|, inside the support."""
+    def log_hazard(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        """log |H′(x)|, inside the support."""
 
     @abstractmethod
-    def inverse(self, log_u: Values, xp: Namespace = NUMPY) -> Values:
-        """The x at which log G(x) = `log_u`."""
+    def time_at(self, log_h: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        """The x at which log H(x) = `log_h`."""
 
-    def log_relative_slope(self, x: Values, xp: Namespace = NUMPY) -> Values:
-        """log |G′(x)/G(x)|. Override it if the two logs cancel far in a tail."""
-        return self.log_slope(x, xp) - self.log_transform(x, xp)
+    @abstractmethod
+    def log_theta_at(self, x: Values, log_h: Values, xp: Namespace = NUMPY) -> Values:
+        """The log θ at which log H(x) = `log_h`."""
 
-    def transform(self, x: Values, xp: Namespace = NUMPY) -> Values:
-        """G(x)."""
-        return xp.exp(self.log_transform(x, xp))
+    def log_tail(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        """log T(x)."""
+        return -xp.exp(self.log_cumulative_hazard(x, log_theta, xp))
+
+    def log_relative_hazard(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        """log |H′(x)/H(x)|."""
+        return self.log_hazard(x, log_theta, xp) - self.log_cumulative_hazard(x, log_theta, xp)
 
     def mean(self, log_theta: Values, xp: Namespace = NUMPY) -> Values | None:
         """The mean life in closed form (inf where it diverges), or None to have it integrated."""
@@ -118,12 +123,19 @@ class Family(ABC):
         other._values = {**self._values, **values}
         return other
 
+    def same_as(self, other: "LifeFamily") -> bool:
+        """Whether the two are sure to agree at every θ. Batches of values count only if shared."""
+        if type(self) is not type(other) or self.free != other.free:
+            return False
+        pairs = [(value, other._values[name]) for name, value in self._values.items()]
+        pairs += [(v, vars(other)[name]) for name, v in vars(self).items() if name != "_values"]
+        return all(
+            a is b or (isinstance(a, float) and isinstance(b, float) and a == b) for a, b in pairs
+        )
+
     def __getitem__(self, name: str) -> Values:
         if name not in self._values:
-            raise DataError(
-                f"This needs the {name} of the {self.name} family. Give it, as in "
-                f'bp.family("{self.name}", {name}=...).'
-            )
+            raise DataError(sentence("parameter_needed", name=name, family=self.name))
         return self._values[name]
 
     def __eq__(self, other: Any) -> bool:
@@ -140,13 +152,67 @@ class Family(ABC):
         return f"{self.name}({', '.join(given)})" if given else self.name
 
 
+class Family(LifeFamily):
+    """A family with a transform G such that G(X) is exponential with mean θ.
+
+    A rising family has R(x) = exp(-G(x)/θ), and a falling one F(x) = exp(-G(x)/θ). That is what
+    gives a sample a (k, S), and with it every closed form. A subclass writes log G, log |G′| and
+    the inverse.
+    """
+
+    @abstractmethod
+    def log_transform(self, x: Values, xp: Namespace = NUMPY) -> Values:
+        """log G(x)."""
+
+    @abstractmethod
+    def log_slope(self, x: Values, xp: Namespace = NUMPY) -> Values:
+        """log |G′(x)|, inside the support."""
+
+    @abstractmethod
+    def inverse(self, log_u: Values, xp: Namespace = NUMPY) -> Values:
+        """The x at which log G(x) = `log_u`."""
+
+    def log_relative_slope(self, x: Values, xp: Namespace = NUMPY) -> Values:
+        """log |G′(x)/G(x)|. Override it if the two logs cancel far in a tail."""
+        return self.log_slope(x, xp) - self.log_transform(x, xp)
+
+    def transform(self, x: Values, xp: Namespace = NUMPY) -> Values:
+        """G(x)."""
+        return xp.exp(self.log_transform(x, xp))
+
+    def log_cumulative_hazard(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        return self.log_transform(x, xp) - log_theta
+
+    def log_hazard(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        return self.log_slope(x, xp) - log_theta
+
+    def time_at(self, log_h: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        return self.inverse(log_h + log_theta, xp)
+
+    def log_theta_at(self, x: Values, log_h: Values, xp: Namespace = NUMPY) -> Values:
+        return self.log_transform(x, xp) - log_h
+
+    def log_relative_hazard(self, x: Values, log_theta: Values, xp: Namespace = NUMPY) -> Values:
+        return self.log_relative_slope(x, xp)
+
+
+def proportional(family: LifeFamily, what: str, instead: str) -> Family:
+    """The family, if it has a G. Every route that rests on a (k, S) asks for it here."""
+    if isinstance(family, Family):
+        return family
+    raise NoEstimateError(
+        f"{what} needs data that reduce to a count and a total time, which they do not in the "
+        f"{family.name} family. {instead}"
+    )
+
+
 class PowerFamily(Family):
     """G = g^shape for a fixed g, so that log g(X) has an extreme-value law.
 
     That structure is what makes inference exact when the shape is unknown.
     """
 
-    parameters = (SHAPE,)
+    parameters: ClassVar[tuple[Parameter, ...]] = (SHAPE,)
 
     @abstractmethod
     def log_base(self, x: Values, xp: Namespace = NUMPY) -> Values:

@@ -1,13 +1,13 @@
 """A lifetime distribution: a family with known parameters, at one θ."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, with_limits
-from bayespt.families.base import Family
+from bayespt.families.base import LifeFamily
 from bayespt.numerics.batches import take
 from bayespt.numerics.quadrature import average_over_probability
 from bayespt.numerics.stable import log_cdf_exp, log_expm1_exp, other_tail
@@ -20,7 +20,7 @@ class Law:
     `log_theta`, the family's parameters and the times all broadcast against each other.
     """
 
-    family: Family
+    family: LifeFamily
     log_theta: Values
     xp: Namespace = NUMPY
 
@@ -35,13 +35,25 @@ class Law:
         """Some of a batch of laws, along the last axis."""
         return self.mapped(lambda values: take(values, index))
 
-    def _log_ratio(self, x: Values) -> Values:
-        return self.family.log_transform(x, self.xp) - self.log_theta
+    @property
+    def unknowns(self) -> tuple[Values, ...]:
+        """log θ and the parameters, in the order that `holding` takes them."""
+        return self.log_theta, *self.family.values.values()
+
+    def holding(self, values: Iterator[Values], xp: Namespace = NUMPY) -> "Law":
+        """A law of the same family, whose unknowns are the next of these values."""
+        log_theta = next(values)
+        return Law(
+            self.family.given(**{n: next(values) for n in self.family.values}), log_theta, xp
+        )
+
+    def _log_own(self, x: Values) -> Values:
+        return self.family.log_cumulative_hazard(x, self.log_theta, self.xp)
 
     @with_limits
     def log_cumulative_hazard(self, x: Values, reverse: bool = False) -> Values:
         """log(-log R(x)), or log(-log F(x)) with `reverse`."""
-        z = self._log_ratio(x)
+        z = self._log_own(x)
         return z if self.family.rising != reverse else other_tail(z, self.xp)
 
     @with_limits
@@ -49,11 +61,12 @@ class Law:
         """The inverse of `log_cumulative_hazard`."""
         z = log_cumulative_hazard
         z = z if self.family.rising != reverse else other_tail(z, self.xp)
-        return self.family.inverse(z + self.log_theta, self.xp)
+        return self.family.time_at(z, self.log_theta, self.xp)
 
     def _log_tail(self, x: Values, direct: bool) -> Values:
-        z = self._log_ratio(x)
-        return -self.xp.exp(z) if direct else log_cdf_exp(z, self.xp)
+        if direct:
+            return self.family.log_tail(x, self.log_theta, self.xp)
+        return log_cdf_exp(self._log_own(x), self.xp)
 
     @with_limits
     def log_reliability(self, x: Values) -> Values:
@@ -70,13 +83,15 @@ class Law:
         """log(f/R), or log(f/F) with `reverse`."""
         family, xp = self.family, self.xp
         if family.rising or reverse:
-            log_rate = family.log_slope(x, xp) - self.log_theta
+            log_rate = family.log_hazard(x, self.log_theta, xp)
             if family.rising and reverse:
                 log_rate = log_rate + self._log_tail(x, True) - self._log_tail(x, False)
         else:
             # With u = G/θ the hazard is |G′/G|·u/(exp(u) - 1), in which nothing cancels at old age.
-            z = xp.minimum(xp.maximum(self._log_ratio(x), -700.0), 700.0)
-            log_rate = family.log_relative_slope(x, xp) + (z - log_expm1_exp(z, xp))
+            z = xp.minimum(xp.maximum(self._log_own(x), -700.0), 700.0)
+            log_rate = family.log_relative_hazard(x, self.log_theta, xp) + (
+                z - log_expm1_exp(z, xp)
+            )
         return xp.where(x < family.start, -math.inf, log_rate)
 
     @with_limits
@@ -99,12 +114,12 @@ class Law:
             return xp.where(order > 0, family.start + age, math.inf)
         if (closed := family.mean(self.log_theta, xp)) is not None:
             return closed
-        return xp.apply(self.integrated_mean, self.log_theta, *family.values.values())
+        return xp.apply(self._integrated_mean, *self.unknowns)
 
-    def integrated_mean(self, log_theta: Array, *values: Array) -> Array:
-        """The mean by quadrature of the quantile function, at these parameter values."""
-        family = self.family.given(**dict(zip(self.family.values, values, strict=True)))
+    def _integrated_mean(self, *unknowns: Array) -> Array:
+        """The mean by quadrature of the quantile function."""
+        law = self.holding(iter(unknowns))
         return average_over_probability(
-            lambda logit: family.inverse(np.log(NUMPY.softplus(logit)) + log_theta),
-            np.broadcast(log_theta, *values).ndim,
+            lambda logit: law.family.time_at(np.log(NUMPY.softplus(logit)), law.log_theta),
+            np.broadcast(*unknowns).ndim,
         )

@@ -6,13 +6,13 @@ from typing import Any, TypeAlias, TypeVar
 from bayespt import arguments
 from bayespt.errors import DataError
 from bayespt.families import falling, rising
-from bayespt.families.base import Family
+from bayespt.families.base import LifeFamily
 from bayespt.families.custom import MooreBilikam
 
-FamilyLike: TypeAlias = str | Family
-_Class = TypeVar("_Class", bound=type[Family])
+FamilyLike: TypeAlias = str | LifeFamily
+_Class = TypeVar("_Class", bound=type[LifeFamily])
 
-FAMILIES: dict[str, type[Family]] = {
+FAMILIES: dict[str, type[LifeFamily]] = {
     member.name: member
     for member in (
         rising.Exponential,
@@ -39,14 +39,14 @@ FAMILIES: dict[str, type[Family]] = {
 
 
 def register_family(member: _Class) -> _Class:
-    """Make a subclass of `Family` available by its name. Use it as a class decorator."""
+    """Make a family class available by its name. Use it as a class decorator."""
     if FAMILIES.get(member.name, member).__module__.startswith("bayespt."):
         raise DataError(f"{member.name!r} is a built-in family. Choose another name.")
     FAMILIES[member.name] = member
     return member
 
 
-def family(name: str | Callable[..., Any] = "moore_bilikam", /, **parameters: Any) -> Family:
+def family(name: str | Callable[..., Any] = "moore_bilikam", /, **parameters: Any) -> LifeFamily:
     """A family by name, with the parameters that are known. Those left out are estimated.
 
     A function g in place of the name gives G = g(x)^shape. It may come with its `derivative`,
@@ -67,7 +67,7 @@ def family(name: str | Callable[..., Any] = "moore_bilikam", /, **parameters: An
     return FAMILIES[arguments.choice("family", key, FAMILIES)](**parameters)
 
 
-def exponentiated(baseline: Any) -> Family:
+def exponentiated(baseline: Any) -> LifeFamily:
     """The falling family F = F0^σ whose F0 is a frozen SciPy distribution.
 
     >>> from scipy import stats
@@ -77,9 +77,9 @@ def exponentiated(baseline: Any) -> Family:
     return falling.ExponentiatedSciPy(baseline)
 
 
-def as_family(given: Any) -> Family:
+def as_family(given: Any) -> LifeFamily:
     """A family from itself or from its bare name."""
-    if isinstance(given, Family):
+    if isinstance(given, LifeFamily):
         return given
     if isinstance(given, str):
         return family(given)

@@ -2,7 +2,6 @@
 
 from bayespt.likelihood.general import Likelihood, log_likelihood
 from bayespt.likelihood.reduced import Reduced
-from bayespt.likelihood.sufficient import totals
 from bayespt.likelihood.support import check_support
 
-__all__ = ["Likelihood", "Reduced", "check_support", "log_likelihood", "totals"]
+__all__ = ["Likelihood", "Reduced", "check_support", "log_likelihood"]

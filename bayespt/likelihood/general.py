@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bayespt.arrays import NUMPY, Array, floats, with_limits
-from bayespt.families import Family, Law
+from bayespt.families import Family, Law, LifeFamily
 from bayespt.likelihood.reduced import Reduced
 from bayespt.numerics.stable import log_weighted_sum, weighted_sum
 from bayespt.samples import Sample, Terms
+from bayespt.samples.terms import used
 
 
 class _Columns(NamedTuple):
@@ -31,7 +32,7 @@ class Likelihood:
     def __init__(self, terms: Terms, rising: bool) -> None:
         self.terms, self.rising = terms, rising
         self.events = terms.exact.sum(axis=-1)
-        self.late_entry = _any(terms.entry)
+        self.late_entry = used(terms.entry)
         self._columns = _sorted(terms, rising, self.late_entry)
 
     @property
@@ -72,9 +73,7 @@ class Likelihood:
     @cached_property
     def span(self) -> tuple[Array, Array]:
         """The times by which the first and the last failure had happened: NaN without any."""
-        terms = self.terms
-        ends = np.where((terms.exact > 0) | (terms.below > 0), terms.time, np.nan)
-        ends = np.where(terms.between > 0, terms.upper, ends)
+        ends = np.where(self.terms.failed, self.terms.ends, np.nan)
         return np.fmin.reduce(ends, axis=-1), np.fmax.reduce(ends, axis=-1)
 
     @property
@@ -89,9 +88,10 @@ class Likelihood:
         return _Part(self, index)
 
     @with_limits
-    def reduce(self, family: Family) -> Reduced:
+    def reduce(self, family: LifeFamily) -> Reduced:
         """The likelihood of θ, for a family whose parameters are all set."""
-        along = family.given(**{name: floats(v)[..., None] for name, v in family.values.items()})
+        assert isinstance(family, Family)
+        along = family.mapped(lambda values: values[..., None])
         weights, times = self.failures
         slopes = np.where(times < along.start, -np.inf, along.log_slope(times))
         log_total = log_weighted_sum(along.log_transform(self.exposure[1]), self.exposure[0])
@@ -133,31 +133,24 @@ class _Part(Likelihood):
 
 def _sorted(terms: Terms, rising: bool, late_entry: bool) -> _Columns:
     nothing = (np.empty((*terms.time.shape[:-1], 0)),) * 3
-    tail, other = (terms.above, terms.below) if rising else (terms.below, terms.above)
-    direct = [_rows(terms.exact + tail, terms.time)]
-    indirect = [_rows(other * (terms.time > 0), terms.time) if _any(other) else nothing[:2]]
-    if late_entry:
-        late = _rows(-(terms.exact + terms.above) * (terms.entry > 0), terms.entry)
-        (direct if rising else indirect).append(late)
+    other = terms.below if rising else terms.above
+    indirect = [_rows(other * (terms.time > 0), terms.time) if used(other) else nothing[:2]]
+    if late_entry and not rising:
+        indirect.append(_rows(-(terms.exact + terms.above) * (terms.entry > 0), terms.entry))
     ends = (terms.time, terms.upper) if rising else (terms.upper, terms.time)
-    between = _rows(terms.between, *ends) if _any(terms.between) else nothing
-    direct.append(between[:2])
-    return _Columns(_rows(terms.exact, terms.time), _joined(direct), _joined(indirect), between)
-
-
-def _any(column: Array) -> bool:
-    """Whether any value is nonzero. A column that does not apply is one number, broadcast."""
-    return bool(column.any() if any(column.strides) or not column.size else column.flat[0])
+    between = _rows(terms.between, *ends) if used(terms.between) else nothing
+    exposure = _rows(*terms.exposure(rising))
+    return _Columns(_rows(terms.exact, terms.time), exposure, _joined(indirect), between)
 
 
 def _rows(weights: Array, *times: Array) -> tuple[Array, ...]:
     """The rows that have weight in any replication."""
-    used = weights != 0
-    if used.ndim > 1:
-        used = used.any(axis=tuple(range(used.ndim - 1)))
-    if used.all():
+    kept = weights != 0
+    if kept.ndim > 1:
+        kept = kept.any(axis=tuple(range(kept.ndim - 1)))
+    if kept.all():
         return weights, *times
-    index = used.nonzero()[0]
+    index = kept.nonzero()[0]
     return tuple(column.take(index, axis=-1) for column in (weights, *times))
 
 

@@ -27,6 +27,8 @@ class Reduced:
     log_jacobian: Array
     log_gaps: Array
     gap_weights: Array
+    width = 1.0
+    """The change in log θ that multiplies the cumulative hazard by about e."""
 
     @property
     def conjugate(self) -> bool:

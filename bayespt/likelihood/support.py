@@ -4,13 +4,14 @@ import numpy as np
 
 from bayespt.arrays import with_limits
 from bayespt.errors import DataError
-from bayespt.families import Family
-from bayespt.samples import Fleet, Sample
-from bayespt.samples.columns import RowError
+from bayespt.families import LifeFamily
+from bayespt.notes import sentence
+from bayespt.samples import Fleet, Sample, unit_of_row
+from bayespt.samples.columns import ImpossibleFailureError
 
 
 @with_limits
-def check_support(data: Sample | Fleet, family: Family) -> None:
+def check_support(data: Sample | Fleet, family: LifeFamily) -> None:
     """Refuse a sample that the family could not have produced, whatever its free parameters."""
     if data.exponential_only and family.name != "exponential":
         raise DataError(
@@ -21,8 +22,7 @@ def check_support(data: Sample | Fleet, family: Family) -> None:
     # A power of time has a density at every age after its start.
     if _is_power(family) and terms.time.min() > family.start:
         return
-    ends = np.where(terms.between > 0, terms.upper, terms.time)
-    failed = (terms.exact > 0) | (terms.below > 0) | (terms.between > 0)
+    ends, failed = terms.ends, terms.failed
     if not failed.any():
         return
     first, last = ends[failed].min(), ends[failed].max()
@@ -30,30 +30,27 @@ def check_support(data: Sample | Fleet, family: Family) -> None:
     trial = family.given(
         **{
             p.name: first / 2 if p.threshold else 0.5 * (last or 1.0) ** p.time_power
-            for p in family.parameters
-            if p.name in family.free
+            for p in family.free_parameters
         }
     )
     early = np.where(terms.exact > 0, ends < trial.start, ends <= trial.start)
     edge = (terms.exact > 0) & ((ends == first) | (ends == last))
-    early[edge] |= ~np.isfinite(trial.log_slope(ends[edge]))
+    early[edge] |= ~np.isfinite(trial.log_hazard(ends[edge], 0.0))
     if (bad := failed & early).any():
         row = int(np.argmax(bad))
         remedy = (
-            "Give the time more precisely, enter it as a failure before the first inspection "
-            "(bp.Intervals), or use the exponential family."
+            sentence("failure_at_zero")
             if ends[row] == 0
             else "Check the time, the time unit and the family's parameters."
         )
-        problem = f"a failure at {ends[row]:g} is impossible in the {family} family. {remedy}"
-        if isinstance(data, Fleet):
-            unit = data.unit_of_row[row]
-            within = row - int(np.searchsorted(data.unit_of_row, unit))
-            raise DataError(f"Unit {data.names[unit]!r}, row {within + 1}: {problem}")
-        raise RowError(row, problem)
+        problem = sentence("bad_failure", time=ends[row], family=family, remedy=remedy)
+        owners = unit_of_row(data)
+        unit = repr(data.names[owners[row]]) if isinstance(data, Fleet) else ""
+        within = row - int(np.searchsorted(owners, owners[row]))
+        raise ImpossibleFailureError(within, problem, float(ends[row]), unit)
 
 
-def _is_power(family: Family) -> bool:
+def _is_power(family: LifeFamily) -> bool:
     if any(p.threshold and p.name in family.free for p in family.parameters):
         return False
     return family.given(**dict.fromkeys(family.free, 1.0)).exponent is not None

@@ -19,7 +19,7 @@ _ITERATIONS = 120
 
 _ZOOM = 9
 
-FLAT = 1e-4
+PLATEAU = 1e-4
 """A log-likelihood that curves less than this leaves a log parameter open to ±100."""
 
 
@@ -70,7 +70,7 @@ def _newton_step(gradient: Array, information: Array, held: Array) -> tuple[Arra
     slopes = np.einsum("nij,ni->nj", axes, gradient)
     lengths = np.minimum(np.abs(slopes) / np.maximum(np.abs(curvatures), 1e-9), 1e3)
     # At the bottom of a valley there is no slope, but either way is up.
-    lengths = np.where(curvatures < -10 * FLAT, np.maximum(lengths, 0.5), lengths)
+    lengths = np.where(curvatures < -10 * PLATEAU, np.maximum(lengths, 0.5), lengths)
     step = np.einsum("nij,nj->ni", axes, np.copysign(lengths, slopes))
     return step, np.sum(lengths * (np.abs(slopes) - curvatures * lengths / 2), axis=1)
 

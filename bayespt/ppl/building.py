@@ -8,15 +8,17 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayespt.arrays import Array, Values, with_limits
-from bayespt.families import Family, Law
+from bayespt.families import Law, LifeFamily
+from bayespt.inference.problem import Group
 from bayespt.ppl import priors
 from bayespt.ppl.derived import Derived, derived_variables
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.observing import observed_variable
-from bayespt.ppl.pointwise import ages, inside
-from bayespt.ppl.specification import Side, Specification
+from bayespt.ppl.pointwise import inside
+from bayespt.ppl.specification import Specification
 from bayespt.ppl.tensors import PYTENSOR, symbolic, tensor
-from bayespt.samples import Data, Fleet
+from bayespt.priors import InvertedGamma
+from bayespt.samples import Data, Fleet, unit_axis, unit_of_row
 
 
 def model(
@@ -43,7 +45,7 @@ def model(
 
 def build(spec: Specification, derived: Sequence[Derived] = (), *, grouped: bool = False) -> Any:
     """The model. `grouped` leaves rows with counts as they are, which is quicker to sample."""
-    units = {"unit": list(spec.data.names)} if isinstance(spec.data, Fleet) else {}
+    units = unit_axis(spec.data)
     coords = units | {dim: values for each in derived for dim, values in each.coords.items()}
     start = spec.start()
     with pm.Model(coords=coords, model=None) as built:
@@ -51,21 +53,25 @@ def build(spec: Specification, derived: Sequence[Derived] = (), *, grouped: bool
             p.name: priors.parameter(p.name, p.prior, (p.low, p.high), start[p.name])
             for p in spec.parameters
         }
-        for side in spec.sides:
-            log_theta = _log_theta(spec, side, side.family_at(unknowns))
+        for side in spec.groups:
+            log_theta = _log_theta(spec, side, spec.family_at(side, unknowns))
             unknowns[f"log_theta{side.suffix}"] = log_theta
             pm.Deterministic(f"theta{side.suffix}", pt.exp(log_theta), dims=tuple(units) or None)
             observations = Observations(side.data) if grouped else Observations.of(side.data)
-            observed_variable(f"observed{side.suffix}", observations, side.law(unknowns, PYTENSOR))
+            observed_variable(
+                f"observed{side.suffix}", observations, spec.law(side, unknowns, PYTENSOR)
+            )
         for each in derived:
             value = tensor(each.value(spec, unknowns, PYTENSOR))
             pm.Deterministic(each.name, value, dims=(*units, *each.coords) or None)
     return built
 
 
-def _log_theta(spec: Specification, side: Side, family: Family) -> Any:
+def _log_theta(spec: Specification, side: Group, family: LifeFamily) -> Any:
     log_total, events = _rough_totals(side, family)
-    prior = (side.prior.log_scale(family, PYTENSOR), side.prior.nu) if side.prior else None
+    prior = None
+    if isinstance(side.prior, InvertedGamma):
+        prior = side.prior.log_scale(family, PYTENSOR), side.prior.nu
     if not isinstance(side.data, Fleet):
         return priors.log_theta(f"log_theta{side.suffix}", prior, log_total[0], events[0])
     if prior is None:
@@ -80,19 +86,17 @@ def _log_theta(spec: Specification, side: Side, family: Family) -> Any:
 
 
 @with_limits
-def _rough_totals(side: Side, family: Family) -> tuple[Values, Array]:
+def _rough_totals(side: Group, family: LifeFamily) -> tuple[Values, Array]:
     """Each unit's log S and k, or where there are none, those of its failures taken as exact."""
-    data, terms = side.data, side.data.terms
-    unit = data.unit_of_row if isinstance(data, Fleet) else np.zeros(terms.time.size, dtype=int)
-    events = terms.exact + terms.between + terms.below * family.rising
-    weights = terms.exact + terms.between + terms.below + terms.above * family.rising
-    late = weights * (terms.entry > 0) * family.rising
-    times, weights = np.append(ages(terms), terms.entry), np.append(weights, -late)
+    terms, unit = side.data.terms.as_exact(family.rising), unit_of_row(side.data)
+    weights, times = terms.exposure(family.rising)
     used = np.flatnonzero(weights) if weights.any() else np.arange(1)
-    owners, weights = np.tile(unit, 2)[used], weights[used]
+    owners, weights = np.repeat(unit, times.size // unit.size)[used], weights[used]
 
     xp = PYTENSOR
-    log_g = inside(lambda x: family.log_transform(x, xp), times[used], Law(family, 0, xp), -1e10)
+    log_g = inside(
+        lambda x: family.log_theta_at(x, 0.0, xp), times[used], Law(family, 0, xp), -1e10
+    )
     peak = log_g.max()
     shares = weights * xp.exp(log_g - peak)
     if symbolic(shares):
@@ -103,4 +107,4 @@ def _rough_totals(side: Side, family: Family) -> tuple[Values, Array]:
         )
     else:
         sums = np.bincount(owners, shares, minlength=unit[-1] + 1)
-    return peak + xp.log(xp.maximum(sums, 1e-300)), np.bincount(unit, events)
+    return peak + xp.log(xp.maximum(sums, 1e-300)), np.bincount(unit, terms.exact)

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from bayespt import problem
 from bayespt.arrays import Array, Namespace, Values, floats, with_limits
-from bayespt.classical.stress_strength import stress_strength
 from bayespt.errors import DataError
+from bayespt.inference.problem import checked_target
 from bayespt.ppl.specification import Specification
 from bayespt.results import as_axis
 from bayespt.samples import Data
-from bayespt.targets import LifeTarget, Mean, Power, Quantile, Target
+from bayespt.targets import Mean, Power, Quantile, Target
 
 # The plain words would hide a family's `power`, and a Dataset's `mean` and `quantile`.
 _NAMES = {Power: "theta_power", Mean: "mean_life", Quantile: "life_quantile"}
@@ -31,25 +30,10 @@ class Derived:
     @with_limits
     def value(self, spec: Specification, unknowns: Mapping[str, Values], xp: Namespace) -> Values:
         """The target at the unknowns, with its own dimensions last."""
-        if not isinstance(self.target, LifeTarget):
-            return _stress_strength(spec, unknowns, xp)
+
         index = (..., *[None] * len(self.coords))
         spread = {name: value[index] for name, value in unknowns.items()}
-        return self.target.value(spec.sides[0].law(spread, xp))
-
-
-def _stress_strength(spec: Specification, unknowns: Mapping[str, Values], xp: Namespace) -> Values:
-    first, second = spec.families
-    if first is second or (first == second and not first.free):
-        log_odds = unknowns["log_theta_strength"] - unknowns["log_theta_stress"]
-        return xp.exp(-xp.softplus(-log_odds if first.rising else log_odds))
-    names = tuple(unknowns)
-
-    def integral(*values: Array) -> Array:
-        laws = (side.law(dict(zip(names, values, strict=True))) for side in spec.sides)
-        return floats(stress_strength(*laws))
-
-    return xp.apply(integral, *unknowns.values())
+        return self.target.of([spec.law(group, spread, xp) for group in spec.groups])
 
 
 def derived_variables(data: Data, targets: Any) -> list[Derived]:
@@ -57,7 +41,7 @@ def derived_variables(data: Data, targets: Any) -> list[Derived]:
     listed = targets if isinstance(targets, list | tuple) else [] if targets is None else [targets]
     kinds: dict[type[Target], list[Target]] = {}
     for given in listed:
-        target = problem.checked_target(data, given)
+        target = checked_target(data, given)
         kinds.setdefault(type(target), []).append(target)
     variables: list[Derived] = []
     taken: dict[str, Array] = {}

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bayespt.arrays import Array, floats, with_limits
+from bayespt.notes import note
 from bayespt.ppl import compat
 
 LARGEST_R_HAT = 1.01
@@ -76,21 +77,29 @@ def sampler_notes(variables: xr.Dataset, statistics: xr.Dataset) -> list[str]:
     notes = []
     if divergences := int(statistics["diverging"].sum()):
         notes.append(
-            f"{divergences:,} of the {statistics['diverging'].size:,} draws diverged, so NUTS may "
-            "have missed part of the posterior and the answers may be biased. Give firmer priors, "
-            "or fix some of the family's parameters."
+            note("divergences", divergences=divergences, size=statistics["diverging"].size)
         )
     r_hat = np.nan_to_num(found["r_hat"], nan=np.inf)
     if r_hat.max() > LARGEST_R_HAT:
         notes.append(
-            f"The chains do not agree: R-hat is {r_hat.max():.3f} for {labels[r_hat.argmax()]}, "
-            f"where {LARGEST_R_HAT} is the most to accept. {remedy}"
+            note(
+                "chains_disagree",
+                r_hat=r_hat.max(),
+                labels=labels[r_hat.argmax()],
+                largest_r_hat=LARGEST_R_HAT,
+                remedy=remedy,
+            )
         )
     effective = np.nan_to_num(np.minimum(found["ess_bulk"], found["ess_tail"]))
     if effective.min() < LEAST_EFFECTIVE_DRAWS:
         notes.append(
-            f"The draws of {labels[effective.argmin()]} are worth only {effective.min():.0f} "
-            f"independent ones, where an interval needs {LEAST_EFFECTIVE_DRAWS}. {remedy}"
+            note(
+                "few_effective",
+                labels=labels[effective.argmin()],
+                effective=effective.min(),
+                least_effective_draws=LEAST_EFFECTIVE_DRAWS,
+                remedy=remedy,
+            )
         )
     return notes
 
@@ -110,13 +119,7 @@ def tail_notes(variables: xr.Dataset) -> list[str]:
             unsteady.append(str(name))
     notes = []
     if infinite:
-        notes.append(
-            f"Some draws of {', '.join(infinite)} are infinite, or too large to hold. Use the "
-            "median and the interval, and log_theta in place of theta."
-        )
+        notes.append(note("draws_infinite", infinite=", ".join(infinite)))
     if unsteady:
-        notes.append(
-            f"A few extreme draws rule the mean and sd of {', '.join(unsteady)}, which may have no "
-            "finite posterior mean. Use the median and the interval."
-        )
+        notes.append(note("draws_heavy", unsteady=", ".join(unsteady)))
     return notes

@@ -3,13 +3,16 @@
 import numpy as np
 
 from bayespt.arrays import Array, floats, with_limits
-from bayespt.bayes.fleets import intervals
-from bayespt.bayes.fleets.hierarchy import under_prior
-from bayespt.bayes.fleets.units import Units
-from bayespt.bayes.posteriors import exact_posterior
 from bayespt.errors import NoEstimateError
+from bayespt.inference.fleets import intervals
+from bayespt.inference.fleets.hierarchy import under_prior
+from bayespt.inference.fleets.units import Units
+from bayespt.inference.posteriors.joint import exact_posterior
+from bayespt.inference.problem import Group
+from bayespt.notes import note
 from bayespt.numerics.draws import log_gamma_draws
-from bayespt.ppl.specification import Side, Specification
+from bayespt.ppl.specification import Specification
+from bayespt.priors import InvertedGamma
 from bayespt.samples import Fleet
 
 
@@ -20,13 +23,20 @@ def exact_draws(
     try:
         if isinstance(spec.data, Fleet):
             return _fleet_draws(spec, spec.data, size, rng)
-        found = exact_posterior(spec.data, spec.families, spec.priors, spec.shape_priors)
+        found = exact_posterior(spec.problem)
     except NoEstimateError as error:
         raise NoEstimateError(f"There is no posterior to draw from: {error}") from None
-    return None if found is None else found.draw(size, rng)
+    if found is None:
+        return None
+    pairs = list(zip(spec.groups, found.laws(size, rng), strict=True))
+    return {f"log_theta{group.suffix}": law.log_theta for group, law in pairs} | {
+        name + spec.problem.suffix(group): law.family[name]
+        for group, law in pairs
+        for name in group.family.free
+    }
 
 
-def _reducible(fleet: Side) -> bool:
+def _reducible(fleet: Group) -> bool:
     return len(fleet.family.free) <= 1 and fleet.likelihood.conjugate
 
 
@@ -34,11 +44,8 @@ def hierarchy_notes(spec: Specification) -> list[str]:
     """What there is to say of a hierarchical fleet, however it is sampled."""
     if not (spec.hierarchical and isinstance(spec.data, Fleet)):
         return []
-    notes = [
-        "The units' θ share an inverted-gamma prior whose mu and nu are learnt from the fleet. "
-        "Those two have no finite mean, nor has the θ of a unit without failures: use medians."
-    ]
-    if _reducible(spec.sides[0]):
+    notes = [note("hierarchy")]
+    if _reducible(spec.groups[0]):
         notes += intervals.notes(spec.hierarchy, stretched=False)
     return notes
 
@@ -47,15 +54,15 @@ def hierarchy_notes(spec: Specification) -> list[str]:
 def _fleet_draws(
     spec: Specification, fleet: Fleet, size: int, rng: np.random.Generator
 ) -> dict[str, Array] | None:
-    (side,) = spec.sides
+    (side,) = spec.groups
     family, prior = side.family, side.prior
     if not _reducible(side):
         return None
-    if prior is None:
+    if not isinstance(prior, InvertedGamma):
         return spec.hierarchy.draw(size, rng)
     units, value = Units.of(fleet, family), floats([np.nan])
     if family.free:
-        nodes = under_prior(fleet, units, prior, spec.shape_priors)
+        nodes = under_prior(fleet, units, prior, side.shape_priors)
         value = np.interp(rng.random(size), nodes.weights.cumsum() - nodes.weights / 2, nodes.value)
     log_mu = prior.log_scale(units.family_at(value[:, None]))
     log_totals = np.concatenate([block.log_totals(value) for block in units.blocks(size)], axis=-1)

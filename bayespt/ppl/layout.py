@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 
 from bayespt.arrays import NUMPY, Array, with_limits
-from bayespt.families import Law
+from bayespt.inference.problem import Group
 from bayespt.numerics.batches import blocks
 from bayespt.ppl.derived import Derived
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.pointwise import log_likelihood_rows
-from bayespt.ppl.specification import Side, Specification
-from bayespt.samples import Fleet
+from bayespt.ppl.specification import Specification
+from bayespt.samples import unit_axis, unit_of_row
 
 _DRAWS = ("chain", "draw")
 _MOST_VALUES = 40_000_000
@@ -35,9 +35,9 @@ class Layout:
         self, spec: Specification, derived: Sequence[Derived], chains: int, draws: int
     ) -> None:
         self.spec, self.derived, self.shape = spec, derived, (chains, draws)
-        self.units = {"unit": list(spec.data.names)} if isinstance(spec.data, Fleet) else {}
+        self.units = unit_axis(spec.data)
         self._numbers = xr.Coordinates({"chain": np.arange(chains), "draw": np.arange(draws)})
-        self.observations = [Observations(side.data) for side in spec.sides]
+        self.observations = [Observations(side.data) for side in spec.groups]
         self.independent = all(each.independent for each in self.observations)
 
     def _label(self, values: Array, coords: Mapping[str, Any]) -> tuple[tuple[str, ...], Array]:
@@ -55,7 +55,7 @@ class Layout:
     @with_limits
     def variables(self, unknowns: Mapping[str, Array]) -> xr.Dataset:
         """The posterior group."""
-        logs = [f"log_theta{side.suffix}" for side in self.spec.sides]
+        logs = [f"log_theta{side.suffix}" for side in self.spec.groups]
         logs += ["log_mu"] * self.spec.hierarchical
         arrays = {name.removeprefix("log_"): np.exp(unknowns[name]) for name in logs}
         arrays |= {name: unknowns[name] for name in (*logs, *unknowns)}
@@ -82,7 +82,7 @@ class Layout:
         self, unknowns: Mapping[str, Array], statistics: xr.Dataset, always: bool
     ) -> dict[str, xr.Dataset]:
         """The data, and what there is room for of their log-likelihood, in total and by unit."""
-        size, sides = int(np.prod(self.shape)), self.spec.sides
+        size, sides = int(np.prod(self.shape)), self.spec.groups
         rows = sum(each.units.size for each in self.observations)
         units = sum(each.units.sum() for each in self.observations)
         groups = {}
@@ -93,7 +93,9 @@ class Layout:
         groups["observed_data"] = xr.Dataset({"observed": ("observation", values)}, index)
         if pointwise:
             parts = [
-                _in_blocks(_log_likelihood(side, each, total=False), unknowns, each.rows.size)
+                _in_blocks(
+                    _log_likelihood(self.spec, side, each, total=False), unknowns, each.rows.size
+                )
                 for side, each in zip(sides, observed, strict=True)
             ]
             each_unit = np.concatenate(parts, axis=1)
@@ -102,7 +104,9 @@ class Layout:
             total = each_unit.sum(axis=1)
         elif always or rows * size <= _MOST_VALUES:
             total = sum(
-                _in_blocks(_log_likelihood(side, each, total=True), unknowns, each.rows.size)
+                _in_blocks(
+                    _log_likelihood(self.spec, side, each, total=True), unknowns, each.rows.size
+                )
                 for side, each in zip(sides, observed, strict=True)
             )
         else:
@@ -112,12 +116,11 @@ class Layout:
 
 
 def _log_likelihood(
-    side: Side, observations: Observations, total: bool
+    spec: Specification, side: Group, observations: Observations, total: bool
 ) -> Callable[[dict[str, Array]], Array]:
     def function(unknowns: dict[str, Array]) -> Array:
-        law: Law = side.law({n: v.reshape(len(v), -1) for n, v in unknowns.items()})
-        if isinstance(side.data, Fleet):
-            law = law.take(side.data.unit_of_row[observations.rows])
+        law = spec.law(side, {n: v.reshape(len(v), -1) for n, v in unknowns.items()})
+        law = law.take(unit_of_row(side.data)[observations.rows])
         values = log_likelihood_rows(observations.terms, law)
         return values.sum(axis=1) if total else values
 

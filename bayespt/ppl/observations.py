@@ -7,7 +7,6 @@ import numpy as np
 
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.families import Law
-from bayespt.ppl.pointwise import ages
 from bayespt.samples import Fleet, Sample, Terms, parts_of
 from bayespt.samples.follow_up import draw_limits
 
@@ -112,7 +111,7 @@ class Observations:
 
 def _followed_up(terms: Terms, rows: Array, law: Law, rng: np.random.Generator) -> Array:
     """The ages at which new units would last be known to work, if followed like these rows."""
-    ended, failed = ages(terms), terms.above == 0
+    ended, failed = terms.ends, terms.above == 0
     counts = terms.exact + terms.above + terms.below + terms.between
     limits = ended[rows]
     limits[failed[rows]] = draw_limits(ended, failed, counts, terms.entry, rows[failed[rows]], rng)

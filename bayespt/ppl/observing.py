@@ -9,7 +9,7 @@ import pytensor.tensor as pt
 from bayespt import arguments
 from bayespt.arrays import NUMPY, Array, Namespace, Values
 from bayespt.errors import DataError
-from bayespt.families import Family, FamilyLike, Law, as_family
+from bayespt.families import FamilyLike, Law, LifeFamily, as_family
 from bayespt.likelihood import check_support
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.pointwise import contributions
@@ -71,7 +71,7 @@ def _checked(name: str, value: Values, check: Any) -> Values:
     return value if symbolic(value) else check(name, value)
 
 
-def _checked_parameters(family: Family, parameters: dict[str, Values]) -> dict[str, Values]:
+def _checked_parameters(family: LifeFamily, parameters: dict[str, Values]) -> dict[str, Values]:
     known = {parameter.name: parameter for parameter in family.parameters}
     for name in parameters:
         if name not in family.free:

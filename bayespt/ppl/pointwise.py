@@ -10,11 +10,6 @@ from bayespt.families import Law
 from bayespt.samples import Terms
 
 
-def ages(terms: Terms) -> Array:
-    """When each row's observation ended: at its failure, or at the inspection that found it."""
-    return np.where(terms.between != 0, terms.upper, terms.time)
-
-
 def inside(function: Callable[[Values], Values], times: Values, law: Law, outside: float) -> Values:
     """`function` of the times after the start of the support, and `outside` for the others.
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import xarray as xr
 
-from bayespt import arguments, problem
+from bayespt import arguments
 from bayespt.arrays import Seed
-from bayespt.bayes.prior_checks import prior_notes
 from bayespt.errors import NoEstimateError, ReliabilityWarning
+from bayespt.inference.posteriors.prior_checks import assess
+from bayespt.notes import sentence
 from bayespt.numerics.draws import generator
 from bayespt.ppl import compat, diagnostics
 from bayespt.ppl.derived import derived_variables
@@ -59,17 +60,14 @@ def posterior(
     rng = generator(seed)
     spec = Specification.of(data, family, prior, shape_priors)
     derived = derived_variables(spec.data, targets)
-    notes = [*prior_notes(spec.data, spec.families, spec.priors, spec.shape_priors), *spec.notes]
+    notes = [*assess(spec.problem)[0], *spec.notes]
 
     unknowns = None if method == "nuts" else exact_draws(spec, draws * chains, rng)
     run: dict[str, Any] = {"method": "exact"}
     statistics = xr.Dataset()
     if unknowns is None:
         if method == "exact":
-            raise NoEstimateError(
-                "This posterior has too many unknowns for exact draws. Give some of the family's "
-                'parameters, or use method="nuts".'
-            )
+            raise NoEstimateError(sentence("no_exact_draws"))
         unknowns, statistics, settings = import_module("bayespt.ppl.nuts").sample(
             spec, draws, chains, rng, cores=cores, progress=bool(progress)
         )
@@ -87,7 +85,7 @@ def posterior(
     groups["posterior"].attrs = attributes(
         "posterior",
         notes + diagnostics.tail_notes(groups["posterior"]),
-        **problem.described(spec.data, spec.families, None, spec.priors)
+        **spec.problem.described()
         | {"target": ", ".join(each.target.label for each in derived) or None},
         observations="independent" if layout.independent else "dependent",
         **run,

@@ -16,8 +16,8 @@ from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import NoEstimateError
 from bayespt.numerics.draws import log_gamma_draws
 from bayespt.numerics.roots import solve_increasing
-from bayespt.ppl.specification import log_inverted_gamma
 from bayespt.ppl.tensors import PYTENSOR, Elementwise, tensor
+from bayespt.priors.inverted_gamma import log_inverted_gamma
 
 _STANDARD: dict[str, Callable[..., Any]] = {
     "beta": lambda a, b: pm.Beta.dist(a, b),

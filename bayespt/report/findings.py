@@ -6,14 +6,14 @@ from typing import Any
 
 import xarray as xr
 
-from bayespt.checks import goodness_of_fit
-from bayespt.classical.fitting import fit
+from bayespt.analyses.estimation import estimate
+from bayespt.analyses.fitting import fit
+from bayespt.analyses.goodness import goodness_of_fit
 from bayespt.errors import DataError, NoEstimateError
-from bayespt.estimation import estimate
-from bayespt.families import Family
+from bayespt.families import LifeFamily
+from bayespt.inference.problem import Problem, checked_target
 from bayespt.numerics.draws import generator
-from bayespt.problem import checked_families, checked_target
-from bayespt.samples import SIDES, Data, Fleet, Pair, Sample, as_data, sides_of
+from bayespt.samples import Data, Fleet, Sample, as_data
 from bayespt.targets import Target
 
 SIGNIFICANT = 0.05
@@ -57,16 +57,20 @@ class Findings:
         return cls(data, family, target, options, result, source, reading_notes, reading_cautions)
 
     @cached_property
-    def families(self) -> tuple[Family, ...]:
-        return checked_families(self.data, self.family)
+    def problem(self) -> Problem:
+        options = (self.options.get(name) for name in ("prior", "shape_priors"))
+        return Problem.of(self.data, self.family, *options)
 
     @property
-    def samples(self) -> dict[str, tuple[Sample, Family]]:
+    def families(self) -> tuple[LifeFamily, ...]:
+        return self.problem.families
+
+    @property
+    def samples(self) -> dict[str, tuple[Sample, LifeFamily]]:
         """Each sample that has one law, with its family: a pair's by side, a lone one under ""."""
-        if isinstance(self.data, Pair):
-            sides = zip(sides_of(self.data), self.families, strict=True)
-            return dict(zip(SIDES, sides, strict=True))
-        return {} if isinstance(self.data, Fleet) else {"": (self.data, self.families[0])}
+        return {
+            g.name: (g.data, g.family) for g in self.problem.groups if isinstance(g.data, Sample)
+        }
 
     @cached_property
     def fit_checks(self) -> dict[str, xr.Dataset | str]:

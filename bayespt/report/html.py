@@ -1,6 +1,5 @@
 """The report: one self-contained page that works offline and prints well."""
 
-from collections.abc import Callable
 from datetime import date
 from os import PathLike
 from typing import Any
@@ -9,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.files.writing import atomic_path
+from bayespt.notes import as_note
 from bayespt.report import sentences
 from bayespt.report.findings import Findings
 from bayespt.report.formatting import printable
@@ -41,18 +41,15 @@ def write_report(
     write(findings, path, f"bp.write_report(..., {', '.join(shown)})")
 
 
-def write(
-    findings: Findings, path: str | PathLike[str], command: str, reword: Callable[[str], str] = str
-) -> None:
-    """Render the findings. `reword` adapts the library's remedies to the reader."""
+def write(findings: Findings, path: str | PathLike[str], command: str) -> None:
+    """Render the findings."""
     sections: list[tuple[str, list[Block]]] = []
     for title, section in SECTIONS.items():
         blocks: list[Block] = []
         try:
-            for block in section(findings):
-                blocks.append(reword(block) if isinstance(block, str) else block)
+            blocks.extend(section(findings))  # what came before an error stays
         except (DataError, NoEstimateError) as error:
-            blocks.append(f"Not shown. {reword(str(error))}")
+            blocks.append(f"Not shown. {error}")
         if blocks:
             sections.append((title, blocks))
     environment = Environment(
@@ -66,7 +63,7 @@ def write(
     page = environment.get_template("report.html").render(
         source=findings.source,
         read=findings.data.describe(),
-        answer=sentences.answer(findings),
+        answer=map(as_note, sentences.answer(findings)),
         timed=not isinstance(findings.data, Pair),
         sections=sections,
         notes=findings.result.attrs["notes"],

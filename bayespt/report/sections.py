@@ -6,18 +6,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from bayespt.bayes.fleets import empirical_bayes, predict_unit
-from bayespt.bayes.sensitivity import sensitivity
-from bayespt.comparison.grids import risk
+from bayespt.analyses.empirical import empirical_bayes
+from bayespt.analyses.estimation import estimate
+from bayespt.analyses.grids import risk
+from bayespt.analyses.new_unit import predict_unit
+from bayespt.analyses.sensitivity import sensitivity
 from bayespt.errors import DataError, NoEstimateError
-from bayespt.estimation import estimate
-from bayespt.problem import statistic_of
+from bayespt.exact.quantities import quantity_of
+from bayespt.exact.statistic import PairTotals
+from bayespt.notes import as_note, coded
 from bayespt.report import plots, sentences, tables
 from bayespt.report.figures import Image, image
 from bayespt.report.findings import SIGNIFICANT, Findings
 from bayespt.report.formatting import number, p_value
-from bayespt.samples import Fleet, Sample, per_side
-from bayespt.statistic import PairTotals
+from bayespt.samples import Fleet, Sample, per_group
 from bayespt.targets import Reliability
 
 Block: TypeAlias = str | dict[str, str] | tables.Table | Image
@@ -91,7 +93,7 @@ def curve(findings: Findings) -> Blocks:
         alone = ", without your prior on θ" * (options.get("prior") is not None)
         yield f"The reliability of a new unit from the same fleet{alone}. {band}"
         yield image(partial(plots.reliability, found), "The reliability of a new unit")
-    priors = per_side("prior", options.get("prior"))
+    priors = per_group(data, "prior", options.get("prior"))
     for (side, (sample, family)), prior in zip(findings.samples.items(), priors, strict=False):
         rows = [row for row in ("mle", "bayes") if row in findings.estimators]
         found = estimate(
@@ -151,7 +153,7 @@ def fit_check(findings: Findings) -> Blocks:
         p, notes = float(check.p_value), check.attrs["notes"]
         if p < SIGNIFICANT:
             verdict = f"rejects the family ({p_value(p)}), so the answer is in doubt"
-            notes = [note for note in notes if "little power" not in note]
+            notes = [each for each in notes if as_note(each).code != "fit_test_little_power"]
         else:
             verdict = f"finds no evidence against the family ({p_value(p)})"
         yield " ".join([f"A goodness-of-fit test {verdict}.", *notes])
@@ -174,9 +176,7 @@ def prior_influence(findings: Findings) -> Blocks:
         )
         if findings.data.n_failed:
             yield f"The prior moves the estimate from {alone}, on the data alone, to {helped}."
-    yield from (
-        note for note in result.attrs["notes"] if " prior is worth " in note or "conflict" in note
-    )
+    yield from coded(result.attrs["notes"], "prior_worth", "prior_conflict")
     if not isinstance(findings.data, Sample):
         return
     shape = result.estimate.shape[1:]
@@ -207,7 +207,7 @@ def price(findings: Findings) -> Blocks:
             "For these data the price has no exact formula. A pretest can have many times the "
             "error of the plain estimate when the guess is moderately wrong."
         )
-    statistic = statistic_of(findings.data, findings.families)
+    statistic = findings.problem.statistic
     shown = [name for name in guessing if name.endswith("_mle")]
     if not prices or not shown or statistic is None or findings.result.estimate.ndim > 1:
         return
@@ -223,7 +223,7 @@ def price(findings: Findings) -> Blocks:
         stress_events=float(statistic.stress.events) if isinstance(statistic, PairTotals) else None,
         ratio=np.geomspace(0.1, 10, 161),
         theta=float(
-            findings.target.quantity(findings.families[0]).theta(findings.result.guess.item())
+            quantity_of(findings.target, findings.families[0]).theta(findings.result.guess.item())
         ),
         family=findings.families[0],
         **options,

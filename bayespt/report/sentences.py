@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from bayespt.bayes.prior_checks import CONFLICTING
+from bayespt.notes import Note, coded
 from bayespt.priors import InvertedGamma
 from bayespt.report.findings import SIGNIFICANT, Findings
 from bayespt.report.formatting import number, p_value, percent
@@ -132,7 +132,7 @@ def _doubts(findings: Findings) -> list[str]:
             f"θ is a parameter of the {family.name} family, and not a life. For a life, choose a "
             "target such as the mean or the B10 life."
         )
-    if any(CONFLICTING in note for note in findings.notes):
+    if coded(findings.notes, "prior_conflict"):
         said.append("Caution: the prior conflicts with the data.")
     kinds = np.unique(findings.result.interval.sel(estimator=findings.lead)).tolist()
     for kind in (kind for kind in kinds if kind.startswith(("pretest", "plug"))):
@@ -144,7 +144,8 @@ def _doubts(findings: Findings) -> list[str]:
                 f"{side + ' ' * bool(side)}data well ({p_value(float(check.p_value))}), so the "
                 "answer is in doubt. Try another family."
             )
-    return said + [f"Check the reading: {caution}" for caution in findings.reading_cautions]
+    said += [f"Check the reading: {caution}" for caution in findings.reading_cautions]
+    return [Note(each, weight="caution") for each in said]
 
 
 def _verdict(result: xr.Dataset) -> list[str]:

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from bayespt.notes import as_note
 from bayespt.report import sentences, tables
 from bayespt.report.findings import Findings
 from bayespt.report.formatting import printable
@@ -77,7 +78,7 @@ class Terminal:
             self.say(f"Prior: {prior}")
         self.say()
         for sentence in sentences.answer(findings):
-            self.say(sentence, "bold" if sentence.startswith(("Caution", "Check")) else "cyan")
+            self.say(sentence, "bold" if as_note(sentence).weight == "caution" else "cyan")
         self.table(tables.estimates(findings, MOST_ROWS))
         for table in [*tables.prices(findings, MOST_ROWS), *more]:
             self.table(table)

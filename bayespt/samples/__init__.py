@@ -10,9 +10,12 @@ from bayespt.samples.groups import (
     Pooled,
     as_data,
     as_sample,
+    groups_of,
     parts_of,
+    per_group,
     per_side,
-    sides_of,
+    unit_axis,
+    unit_of_row,
 )
 from bayespt.samples.ordered import Complete, Progressive, Records, TypeII
 from bayespt.samples.terms import Terms
@@ -34,7 +37,10 @@ __all__ = [
     "TypeII",
     "as_data",
     "as_sample",
+    "groups_of",
     "parts_of",
+    "per_group",
     "per_side",
-    "sides_of",
+    "unit_axis",
+    "unit_of_row",
 ]

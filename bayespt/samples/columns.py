@@ -20,6 +20,18 @@ class RowError(DataError):
         return f"Row {self.index + 1}: {self.problem}"
 
 
+class ImpossibleFailureError(RowError):
+    """A failure at a time when the family allows none. In a fleet, the row is that of a unit."""
+
+    def __init__(self, index: int, problem: str, time: float, unit: str = "") -> None:
+        super().__init__(index, problem)
+        self.args, self.time, self.unit = (index, problem, time, unit), time, unit
+
+    def __str__(self) -> str:
+        row = f"Unit {self.unit}, row" if self.unit else "Row"
+        return f"{row} {self.index + 1}: {self.problem}"
+
+
 def refuse(bad: Array, problem: Callable[[int], str]) -> None:
     """Raise for the first bad row, if there is one."""
     if bad.any():
@@ -27,7 +39,7 @@ def refuse(bad: Array, problem: Callable[[int], str]) -> None:
         raise RowError(index, problem(index))
 
 
-def numbers(name: str, values: Any, length: int | None = None) -> Array:
+def numbers(name: str, values: Any, length: int | None = None, remedy: str = "") -> Array:
     """A read-only copy of one column, as doubles."""
     try:
         raw = np.asarray(values)
@@ -50,17 +62,20 @@ def numbers(name: str, values: Any, length: int | None = None) -> Array:
     try:
         column = raw.astype(float)
     except (TypeError, ValueError, OverflowError):
-        column = np.array([_number(name, *item) for item in enumerate(raw.tolist())])
-    refuse(np.isnan(column), lambda _: f"{name} is missing (NaN). Fill it in or remove the row.")
+        column = np.array(
+            [_number(name, *item, remedy or "Correct it.") for item in enumerate(raw.tolist())]
+        )
+    remedy = remedy or "Fill it in or remove the row."
+    refuse(np.isnan(column), lambda _: f"{name} is missing (NaN). {remedy}")
     column.flags.writeable = False
     return column
 
 
-def _number(name: str, index: int, value: Any) -> float:
+def _number(name: str, index: int, value: Any, remedy: str) -> float:
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):
-        raise RowError(index, f"{value!r} in {name} is not a number. Correct it.") from None
+        raise RowError(index, f"{value!r} in {name} is not a number. {remedy}") from None
 
 
 def times(name: str, values: Any, length: int | None = None) -> Array:
@@ -100,10 +115,7 @@ def multiplicities(values: Any, length: int) -> Array:
 def flags(name: str, values: Any, length: int) -> Array:
     """A column of booleans, which may be written 1 and 0."""
     remedy = "Give True (or 1) for a failure and False (or 0) for a unit still working."
-    try:
-        column = numbers(name, values, length)
-    except RowError as error:
-        raise RowError(error.index, f"{error.problem.rsplit('. ', 1)[0]}. {remedy}") from None
+    column = numbers(name, values, length, remedy)
     refuse((column != 0) & (column != 1), lambda i: f"{name} is {column[i]:g}. {remedy}")
     result: Array = column == 1
     result.flags.writeable = False

@@ -237,9 +237,24 @@ SIDES = ("strength", "stress")
 _One = TypeVar("_One", bound=Sample | Fleet)
 
 
-def sides_of(data: _One | Pair) -> tuple[_One | Sample, ...]:
-    """The one sample or fleet, or the strengths and the stresses."""
-    return (data.strength, data.stress) if isinstance(data, Pair) else (data,)
+def groups_of(data: _One | Pair) -> dict[str, _One | Sample]:
+    """The parts that each have a family and a prior, by name. A lone one has the name ""."""
+    return {s: getattr(data, s) for s in SIDES} if isinstance(data, Pair) else {"": data}
+
+
+def per_group(data: Data, name: str, given: Any) -> tuple[Any, ...]:
+    """An argument for each group of the data."""
+    return per_side(name, given) if isinstance(data, Pair) else (given,)
+
+
+def unit_axis(data: Data) -> dict[str, list[Hashable]]:
+    """The dimension that a fleet adds to every result."""
+    return {"unit": list(data.names)} if isinstance(data, Fleet) else {}
+
+
+def unit_of_row(data: Sample | Fleet) -> Array:
+    """Which θ each row of the terms depends on."""
+    return data.unit_of_row if isinstance(data, Fleet) else np.zeros(data.terms.time.size, int)
 
 
 def parts_of(data: Sample | Fleet) -> list[Sample]:

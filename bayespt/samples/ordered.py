@@ -11,6 +11,7 @@ from bayespt import arguments
 from bayespt.arrays import Array, floats
 from bayespt.errors import DataError
 from bayespt.families import Law
+from bayespt.notes import sentence
 from bayespt.samples import columns
 from bayespt.samples.base import PivotSide, Sample
 from bayespt.samples.terms import Terms
@@ -159,10 +160,7 @@ class Records(FailureStopped):
         beat = "exceed" if kind == "upper" else "fall below"
         columns.refuse(
             np.append(False, sign * np.diff(values) <= 0),
-            lambda i: (
-                f"{values[i]} does not {beat} the record before it ({values[i - 1]}). "
-                "If this is a raw series, use Records.from_series."
-            ),
+            lambda i: sentence("not_a_record", value=values[i], beat=beat, before=values[i - 1]),
         )
         self._set(times=values, kind=kind)
 

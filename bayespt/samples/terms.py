@@ -50,5 +50,40 @@ class Terms:
         columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
         return cls(*(np.concatenate(column, axis=-1) for column in columns))
 
+    @property
+    def ends(self) -> Array:
+        """When each row's observation ended: at its time, or at the inspection that found it."""
+        return np.where(self.between != 0, self.upper, self.time)
+
+    @property
+    def failed(self) -> Array:
+        """Which rows hold a failure."""
+        return np.asarray((self.exact > 0) | (self.below > 0) | (self.between > 0))
+
+    def exposure(self, rising: bool) -> tuple[Array, Array]:
+        """The weights and the times in the total S = Σ weight·G(time).
+
+        There is one for each row or, with late entry in a rising family, two side by side.
+        """
+        weights, times = self.exact + (self.above if rising else self.below), self.time
+        if used(self.between):
+            weights, times = weights + self.between, times if rising else self.ends
+        if rising and used(self.entry):
+            pairs = (weights, -weights * (self.entry > 0)), (times, self.entry)
+            weights, times = (np.stack(p, -1).reshape(*times.shape[:-1], -1) for p in pairs)
+        return weights, times
+
+    def as_exact(self, rising: bool) -> "Terms":
+        """A rough stand-in that has a (k, S): each failure is put at the end of its range."""
+        exact = self.exact + self.between + np.maximum(self.below, 0) * rising
+        if rising:
+            return Terms.of(self.ends, exact=exact, above=self.above, entry=self.entry)
+        return Terms.of(self.ends, exact=exact, below=self.below)
+
     def __getitem__(self, index: Values) -> "Terms":
         return Terms(*(getattr(self, field.name)[index] for field in fields(self)))
+
+
+def used(column: Array) -> bool:
+    """Whether any value is nonzero. A column that does not apply is one number, broadcast."""
+    return bool(column.any() if any(column.strides) or not column.size else column.flat[0])

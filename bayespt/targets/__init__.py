@@ -1,8 +1,8 @@
 """The quantities wanted."""
 
 from bayespt.targets.base import LifeTarget, Target, as_target
-from bayespt.targets.catalogue import Hazard, Mean, Power, Quantile, Reliability, StressStrength
-from bayespt.targets.quantities import Quantity
+from bayespt.targets.catalogue import Hazard, Mean, Power, Quantile, Reliability
+from bayespt.targets.stress_strength import StressStrength
 
 __all__ = [
     "Hazard",
@@ -10,7 +10,6 @@ __all__ = [
     "Mean",
     "Power",
     "Quantile",
-    "Quantity",
     "Reliability",
     "StressStrength",
     "Target",

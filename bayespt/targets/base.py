@@ -1,8 +1,9 @@
-"""What a target is: the quantity wanted, as a function of the lifetime law."""
+"""What a target is: the quantity wanted, as a function of one or more lifetime laws."""
 
 import copy
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, ClassVar, Self
 
@@ -11,21 +12,19 @@ import numpy as np
 from bayespt import arguments
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.errors import DataError
-from bayespt.families import Family, Law
+from bayespt.families import Law, LifeFamily
 from bayespt.numerics.roots import solve_increasing
-from bayespt.targets.quantities import Monotone, Quantity
 
 
 class Target(ABC):
-    """A subclass is a frozen dataclass, whose fields may be sequences that become dimensions."""
+    """A function of the laws of a problem's groups, monotone in the θ of each.
+
+    A subclass is a frozen dataclass, whose fields may be sequences that become dimensions.
+    """
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     ceiling: ClassVar[float] = math.inf
     """Values lie between 0 and this."""
-
-    @abstractmethod
-    def quantity(self, family: Family) -> Quantity:
-        """The target as a function of θ, for a family whose parameters are all set."""
 
     @property
     @abstractmethod
@@ -55,28 +54,24 @@ class Target(ABC):
         meaning = f"a value of the target, {self.label}, and so {span}"
         return arguments.require(name, value, lambda x: (x > 0) & (x < self.ceiling), meaning)
 
-
-class LifeTarget(Target):
-    """A property of one lifetime law, monotone in θ. Only `value` has to be written."""
-
     @abstractmethod
     def value(self, law: Law) -> Values:
         """The target under this law, in the law's namespace."""
 
-    def increasing(self, family: Family) -> Values:
+    def increasing(self, family: LifeFamily) -> Values:
         """Whether the target grows with θ."""
         return family.rising
 
-    def inverts(self, family: Family) -> bool:
+    def inverts(self, family: LifeFamily) -> bool:
         """Whether `log_theta` is a formula, and so cheap enough to call inside an integral."""
-        return type(self).log_theta is not LifeTarget.log_theta
+        return type(self).log_theta is not Target.log_theta
 
-    def integrates(self, family: Family) -> bool:
+    def integrates(self, family: LifeFamily) -> bool:
         """Whether `value` is itself an integral, and so too slow to call inside another."""
         return False
 
     @with_limits
-    def log_theta(self, value: Values, family: Family) -> Array:
+    def log_theta(self, value: Values, family: LifeFamily) -> Array:
         """The log θ at which the target has this value, or NaN for none."""
         sign = np.where(self.increasing(family), 1.0, -1.0)
 
@@ -85,12 +80,37 @@ class LifeTarget(Target):
 
         return solve_increasing(excess)
 
-    def quantity(self, family: Family) -> Quantity:
-        return Monotone(
-            lambda log_theta: self.value(Law(family, log_theta)),
-            lambda value: self.log_theta(value, family),
-            self.increasing(family),
-        )
+    def of(self, laws: Sequence[Law], rough: bool = False) -> Values:
+        """The target under the law of each group. Three digits serve if it is `rough`."""
+        return self.value(laws[0])
+
+    def tied(self, value: Array, laws: Sequence[Law], group: int, rough: bool = False) -> Array:
+        """The log θ of one group that gives this value, with the other laws as they are."""
+        return self.log_theta(value, laws[group].family)
+
+    def rises_with(self, group: int, family: LifeFamily) -> Values:
+        """Whether the target grows with the θ of one group."""
+        return self.increasing(family)
+
+    def has_formula(self, families: Sequence[LifeFamily]) -> bool:
+        """Whether `tied` is a formula for these groups."""
+        return self.inverts(families[0])
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of `link` over which values can be told apart."""
+        return (-6.5, 36.0) if self.ceiling == 1 else (-705.0, 705.0)
+
+    def link(self, value: Array) -> Array:
+        """The target on an unbounded scale, where its errors are nearer to normal."""
+        return floats(-np.log(-np.log(value)) if self.ceiling == 1 else np.log(value))
+
+    def unlink(self, x: Array) -> Array:
+        return floats(np.exp(-np.exp(-x)) if self.ceiling == 1 else np.exp(x))
+
+
+class LifeTarget(Target):
+    """A property of one lifetime law. Only `label` and `value` have to be written."""
 
 
 def as_target(given: Any) -> Target:

@@ -8,12 +8,10 @@ import numpy as np
 
 from bayespt import arguments
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
-from bayespt.errors import DataError
-from bayespt.families import Family, Law
+from bayespt.families import Law, LifeFamily
 from bayespt.numerics.stable import other_tail
 from bayespt.results import keep_labels
 from bayespt.targets.base import LifeTarget, Target
-from bayespt.targets.quantities import PowerLaw, Quantity, Share, Tail
 
 
 def _store(target: Target, name: str, check: Callable[[str, Any], Array]) -> None:
@@ -26,31 +24,10 @@ def _shown(name: str, value: Values) -> str:
 
 
 @with_limits
-def _log_theta_with(log_cumulative_hazard: Values, time: Values, family: Family) -> Array:
+def _log_theta_with(log_cumulative_hazard: Values, time: Values, family: LifeFamily) -> Array:
     """The log θ at which the cumulative hazard reaches this much at this time."""
     z = log_cumulative_hazard if family.rising else other_tail(log_cumulative_hazard, NUMPY)
-    return floats(family.log_transform(floats(time)) - z)
-
-
-def _inside(target: Target, time: Values, values: Array, family: Family) -> Array:
-    """`values` of G or its slope, which are 0 or inf at a time when θ makes no difference."""
-    if (outside := ~(np.isfinite(values) & (values > 0))).any():
-        raise DataError(
-            f"At t = {np.broadcast_to(time, outside.shape)[outside].flat[0]:g}, {target.label} "
-            f"does not depend on the data in the {family} family. Choose a time at which units "
-            "can fail."
-        )
-    return values
-
-
-def _time_power_law(target: LifeTarget, family: Family) -> Quantity:
-    """A time that scales as θ^(1/b) when G is a power b of time."""
-    if family.exponent is not None:
-        origin = family.given(**{p.name: 0.0 for p in family.parameters if p.threshold})
-        factor = target.value(Law(origin, 0.0))
-        if np.all(np.isfinite(factor)):
-            return PowerLaw(1 / family.exponent, factor, family.start)
-    return LifeTarget.quantity(target, family)
+    return floats(family.log_theta_at(floats(time), z))
 
 
 @dataclass(frozen=True)
@@ -70,15 +47,12 @@ class Power(LifeTarget):
     def value(self, law: Law) -> Values:
         return law.xp.exp(self.p * law.log_theta)
 
-    def increasing(self, family: Family) -> Values:
+    def increasing(self, family: LifeFamily) -> Values:
         return self.p > 0
 
     @with_limits
-    def log_theta(self, value: Values, family: Family) -> Array:
+    def log_theta(self, value: Values, family: LifeFamily) -> Array:
         return floats(np.log(value) / self.p)
-
-    def quantity(self, family: Family) -> Quantity:
-        return PowerLaw(self.p)
 
 
 @dataclass(frozen=True)
@@ -99,13 +73,8 @@ class Reliability(LifeTarget):
         return law.xp.exp(law.log_reliability(floats(self.t)))
 
     @with_limits
-    def log_theta(self, value: Values, family: Family) -> Array:
+    def log_theta(self, value: Values, family: LifeFamily) -> Array:
         return _log_theta_with(np.log(-np.log(value)), self.t, family)
-
-    @with_limits
-    def quantity(self, family: Family) -> Quantity:
-        level = _inside(self, self.t, floats(family.transform(floats(self.t))), family)
-        return Tail(level, not family.rising)
 
 
 @dataclass(frozen=True)
@@ -125,25 +94,17 @@ class Hazard(LifeTarget):
     def value(self, law: Law) -> Values:
         return law.xp.exp(law.log_hazard(floats(self.t)))
 
-    def increasing(self, family: Family) -> Values:
+    def increasing(self, family: LifeFamily) -> Values:
         return not family.rising
 
-    def inverts(self, family: Family) -> bool:
+    def inverts(self, family: LifeFamily) -> bool:
         return family.rising
 
     @with_limits
-    def log_theta(self, value: Values, family: Family) -> Array:
+    def log_theta(self, value: Values, family: LifeFamily) -> Array:
         if family.rising:
             return floats(Law(family, 0.0).log_hazard(floats(self.t)) - np.log(value))
         return super().log_theta(value, family)
-
-    @with_limits
-    def quantity(self, family: Family) -> Quantity:
-        if not family.rising:
-            within = np.isfinite(family.log_transform(floats(self.t)))
-            _inside(self, self.t, floats(within), family)
-            return super().quantity(family)
-        return PowerLaw(-1.0, _inside(self, self.t, floats(self.value(Law(family, 0.0))), family))
 
 
 @dataclass(frozen=True)
@@ -155,21 +116,18 @@ class Mean(LifeTarget):
     def value(self, law: Law) -> Values:
         return law.mean()
 
-    def inverts(self, family: Family) -> bool:
+    def inverts(self, family: LifeFamily) -> bool:
         return family.exponent is not None
 
-    def integrates(self, family: Family) -> bool:
-        return family.exponent is None and type(family).mean is Family.mean
+    def integrates(self, family: LifeFamily) -> bool:
+        return family.exponent is None and type(family).mean is LifeFamily.mean
 
     @with_limits
-    def log_theta(self, value: Values, family: Family) -> Array:
+    def log_theta(self, value: Values, family: LifeFamily) -> Array:
         if (exponent := family.exponent) is None:
             return super().log_theta(value, family)
         order = np.where(1 + 1 / exponent > 0, 1 + 1 / exponent, np.nan)
         return floats(exponent * (np.log(value - family.start) - NUMPY.gammaln(order)))
-
-    def quantity(self, family: Family) -> Quantity:
-        return _time_power_law(self, family)
 
 
 @dataclass(frozen=True)
@@ -189,20 +147,5 @@ class Quantile(LifeTarget):
         return law.quantile(floats(self.q))
 
     @with_limits
-    def log_theta(self, value: Values, family: Family) -> Array:
+    def log_theta(self, value: Values, family: LifeFamily) -> Array:
         return _log_theta_with(np.log(-np.log1p(-floats(self.q))), value, family)
-
-    def quantity(self, family: Family) -> Quantity:
-        return _time_power_law(self, family)
-
-
-@dataclass(frozen=True)
-class StressStrength(Target):
-    """P, the probability that a strength exceeds an independent stress. It needs a `Pair`."""
-
-    label = "P(strength > stress)"
-    ceiling = 1.0
-
-    def quantity(self, family: Family) -> Quantity:
-        """P as a function of θ1/θ2, when strength and stress share this G."""
-        return Share(not family.rising)

@@ -14,6 +14,7 @@ from bayespt.files.reading.dates import days_between, holds_dates
 from bayespt.files.reading.messages import listed, option, places
 from bayespt.files.reading.numerals import Numerals
 from bayespt.files.reading.roles import Roles
+from bayespt.notes import either
 
 
 @dataclass(frozen=True)
@@ -219,7 +220,8 @@ class Layout:
                 f"{start.label} and {end.label} hold numbers, not dates. If the time is their "
                 f"difference, give --start {a} --end {b}. If they are the ages at which "
                 f"observation began and ended, give --entry {a} --time {b}. If the failure lies "
-                f"between them, give --lower {a} --upper {b}. Python takes the same names."
+                f"between them, give --lower {a} --upper {b}."
+                + either(" Python takes the same names.", "")
             )
         end.refuse(spans < 0, f"is less than the value in {start.label}. Correct one of them.")
         self.notes.add(f"Times are {end.label} less {start.label}.")

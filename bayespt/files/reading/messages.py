@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from bayespt.notes import either
+
 
 @dataclass
 class Notes:
@@ -26,12 +28,9 @@ def option(name: str, value: Any = None) -> str:
     "--date-order dmy (date_order='dmy' in Python)"
     """
     flag = f"--{name.replace('_', '-')}"
-    if value is None:
-        return f"{flag} ({name}= in Python)"
-    if value is True:
-        return f"{flag} ({name}=True in Python)"
-    typed = value if str(value).replace("_", "").isalnum() else repr(value)
-    return f"{flag} {typed} ({name}={value!r} in Python)"
+    if value is not None and value is not True:
+        flag += f" {value if str(value).replace('_', '').isalnum() else repr(value)}"
+    return flag + either(f" ({name}={'' if value is None else repr(value)} in Python)", "")
 
 
 def spelled(cell: str | float) -> str:

@@ -1,6 +1,5 @@
 """`read`: the steps from a source to a sample, in order."""
 
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,8 +19,7 @@ from bayespt.files.reading.table import Table, table_of_frame
 from bayespt.files.reading.text import table_of_text
 from bayespt.files.reading.workbooks import is_workbook, table_of_workbook
 from bayespt.samples import Data
-
-_BAD_FAILURE = re.compile(r"(?:Row|Unit .*, row) \d+: (a failure at (\S+) .*)")
+from bayespt.samples.columns import ImpossibleFailureError
 
 
 @dataclass(frozen=True)
@@ -42,10 +40,9 @@ class Reading:
         """Within this, a failure that the family refuses is named by its line in the file."""
         try:
             yield
-        except DataError as error:
-            match = _BAD_FAILURE.fullmatch(str(error))
-            if match and (place := self._place(float(match[2]))):
-                raise DataError(f"{self.source}: {place}: {match[1]}") from None
+        except ImpossibleFailureError as error:
+            if place := self._place(error.time):
+                raise DataError(f"{self.source}: {place}: {error.problem}") from None
             raise
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayespt.arrays import NUMPY, Array, floats, with_limits
-from bayespt.checks.nonparametric import Positions, positions
-from bayespt.checks.units import with_ages
-from bayespt.classical.fitting import fitted
 from bayespt.errors import NoEstimateError
-from bayespt.families import Family, Law
+from bayespt.families import Law, LifeFamily
+from bayespt.inference.checks.lives import with_ages
+from bayespt.inference.checks.nonparametric import Positions, positions
+from bayespt.inference.fits.fitted import fitted
+from bayespt.inference.problem import Problem
 from bayespt.numerics.stable import other_tail
-from bayespt.problem import checked_families
 from bayespt.report.plots.canvas import COLOURS, canvas, plain
-from bayespt.samples import SIDES, Data, Fleet, Pair, Sample, as_data
+from bayespt.samples import Data, Fleet, Sample
 
 _MOST_POINTS = 600
 _MARKERS = "os^Dv"
@@ -35,11 +35,10 @@ def probability(data: Data, family: Any = "exponential", ax: Axes | None = None)
         NoEstimateError: There is nothing to plot (fewer than two failures, an `Exposure` or a
             `Fleet`), or the family cannot be fitted.
     """
-    data = as_data(data)
-    families = checked_families(data, family)
-    sides: dict[str, Sample | Fleet]
-    sides = {f"{s}: ": getattr(data, s) for s in SIDES} if isinstance(data, Pair) else {"": data}
-    found = [_fit_and_points(*side) for side in zip(sides.values(), families, strict=True)]
+    problem = Problem.of(data, family)
+    families, paired = problem.families, len(problem.groups) > 1
+    sides = [f"{group.name}: " * paired for group in problem.groups]
+    found = [_fit_and_points(group.data, group.family) for group in problem.groups]
     paper = found[0][0].family
     if len(found) == 2:
         # The axis has to begin where the earlier of the two laws does.
@@ -66,15 +65,15 @@ def probability(data: Data, family: Any = "exponential", ax: Axes | None = None)
     ax.set_ylim(*_padded(np.concatenate(heights)))
     _label_times(ax, paper)
     _label_percents(ax, paper)
-    ax.set_xlabel("Strength or stress" if isinstance(data, Pair) else "Time")
-    ax.set_ylabel("Percent below" if isinstance(data, Pair) else "Percent failed")
-    title = "each side fitted on its own" if isinstance(data, Pair) else data.describe()
+    ax.set_xlabel("Strength or stress" if paired else "Time")
+    ax.set_ylabel("Percent below" if paired else "Percent failed")
+    title = "each side fitted on its own" if paired else data.describe()
     ax.set_title(plain(f"Probability plot: {title}"), loc="left", fontsize="medium")
     ax.legend(loc="best", fontsize="small", frameon=False)
     return ax
 
 
-def _fit_and_points(data: Sample | Fleet, family: Family) -> tuple[Law, list[Positions]]:
+def _fit_and_points(data: Sample | Fleet, family: LifeFamily) -> tuple[Law, list[Positions]]:
     sample, _ = with_ages(data)
     law = fitted(sample, (family,))[1].laws[0]
     curves = [points for points in positions(sample, law) if points.times.size]
@@ -87,7 +86,7 @@ def _fit_and_points(data: Sample | Fleet, family: Family) -> tuple[Law, list[Pos
 
 
 def _draw_points(
-    ax: Axes, paper: Family, points: Positions, index: int, label: str, edge: float
+    ax: Axes, paper: LifeFamily, points: Positions, index: int, label: str, edge: float
 ) -> Array:
     shown = _spread(points.times.size)
     times, heights = points.times[shown], _height(paper, points.log_hazards[shown])
@@ -102,7 +101,7 @@ def _draw_points(
     return heights
 
 
-def _named(law: Law, given: Family) -> str:
+def _named(law: Law, given: LifeFamily) -> str:
     values = [
         f"{name} {float(value):.4g}" + " (given)" * (name not in given.free)
         for name, value in law.family.values.items()
@@ -111,18 +110,18 @@ def _named(law: Law, given: Family) -> str:
 
 
 @with_limits
-def _place(family: Family, times: Array) -> Array:
+def _place(family: LifeFamily, times: Array) -> Array:
     """±log G, which rises with time."""
-    z = family.log_transform(np.maximum(floats(times), family.start))
+    z = family.log_theta_at(np.maximum(floats(times), family.start), 0.0)
     return floats(z if family.rising else -z)
 
 
 @with_limits
-def _time(family: Family, places: Array) -> Array:
-    return floats(family.inverse(floats(places if family.rising else -places)))
+def _time(family: LifeFamily, places: Array) -> Array:
+    return floats(family.time_at(0.0, floats(places if family.rising else -places)))
 
 
-def _height(family: Family, log_hazards: Array) -> Array:
+def _height(family: LifeFamily, log_hazards: Array) -> Array:
     return floats(log_hazards if family.rising else -other_tail(log_hazards, NUMPY))
 
 
@@ -144,7 +143,7 @@ def _time_text(value: float) -> str:
     return f"{value:,.10g}" if 1e-4 <= value < 1e7 else f"{value:.8g}"
 
 
-def _label_times(ax: Axes, family: Family) -> None:
+def _label_times(ax: Axes, family: LifeFamily) -> None:
     first, last = ax.get_xlim()
     low, high = _place(family, floats([first, last]))
     decades = range(int(np.log10(max(first, 1e-300))) - 1, int(np.log10(min(last, 1e300))) + 1)
@@ -165,7 +164,7 @@ def _label_times(ax: Axes, family: Family) -> None:
     ax.set_xticks([], minor=True)
 
 
-def _label_percents(ax: Axes, family: Family) -> None:
+def _label_percents(ax: Axes, family: LifeFamily) -> None:
     low, high = ax.get_ylim()
     shares = [Decimal(percent) / 100 for percent in (50, 10, 90, 1, 99)]
     shares += [

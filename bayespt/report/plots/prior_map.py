@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from bayespt import arguments
-from bayespt.bayes.prior_checks import CONFLICT
 from bayespt.errors import DataError
+from bayespt.inference.posteriors.prior_checks import CONFLICT
 from bayespt.priors import InvertedGamma
 from bayespt.report.plots.canvas import canvas, plain, plain_log_ticks, plain_ticks
 

@@ -1,0 +1,88 @@
+"""`fit`: the maximum-likelihood parameters of a family."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayespt.errors import NoEstimateError
+from bayespt.inference.fits.fitted import fitted, fitted_values, known_log_theta
+from bayespt.inference.problem import Problem
+from bayespt.notes import note
+from bayespt.results import attributes
+from bayespt.samples import Data, Fleet, unit_axis
+
+
+def fit(data: Data, family: Any = "exponential", *, theta: float | None = None) -> xr.Dataset:
+    """The maximum-likelihood θ, and every parameter that the family leaves free.
+
+    Args:
+        data: A sample; a `Fleet`, whose units are each fitted on their own; or a `Pair`. One
+            family for a pair has parameters common to both sides, and two have their own.
+        family: A name or a `family(...)`.
+        theta: Holds θ at a known value, for a sample or a fleet.
+
+    Returns:
+        `theta` and `log_theta` (θ itself can overflow), each free parameter by name, θ under its
+        conventional name (such as the Weibull `scale`, or `sigma`), and `log_likelihood`, without
+        the constants that count orderings. For a pair, what belongs to the stresses alone begins
+        with ``stress_``. For a fleet they lie along `unit`, and `converged` marks the units that
+        have a fit: the others are NaN, and the notes say why.
+
+    Raises:
+        NoEstimateError: The likelihood is unbounded, is highest at a limit outside the family,
+            or cannot tell the parameters apart. The message says which, and what to do.
+
+    >>> import bayespt as bp
+    >>> found = bp.fit(bp.Records([2, 5, 9, 14]), "weibull")
+    >>> round(float(found["scale"]), 4), round(float(found["shape"]), 4)
+    (4.2832, 1.1705)
+    """
+    problem = Problem.of(data, family)
+    log_theta = None if theta is None else known_log_theta(data, theta)
+    if isinstance(data, Fleet):
+        return _fit_units(problem, data, log_theta)
+    values, notes = fitted_values(*fitted(data, problem.families, log_theta))
+    result = _blank(*values).copy(data={name: np.array(v) for name, v in values.items()})
+    result.attrs = attributes("fit", notes, **problem.described())
+    return result
+
+
+@cache
+def _blank(*names: str) -> xr.Dataset:
+    """A Dataset to copy, since building one takes as long as a small fit does."""
+    return xr.Dataset(dict.fromkeys(names, 0.0))
+
+
+def _fit_units(problem: Problem, fleet: Fleet, log_theta: float | None) -> xr.Dataset:
+    rows: list[dict[str, float]] = []
+    notes: list[str] = []
+    refused: dict[str, list[str]] = {}
+    for name, sample in fleet.units.items():
+        try:
+            values, said = fitted_values(*fitted(sample, problem.families, log_theta))
+        except NoEstimateError as error:
+            values, said = {}, []
+            refused.setdefault(str(error), []).append(repr(name))
+        rows.append(values)
+        notes += said
+    reasons = [
+        note(
+            "no_fit_for_units",
+            names=", ".join(names[:10]),
+            more=f" and {len(names) - 10:,} more" * (len(names) > 10),
+            why=why,
+        )
+        for why, names in refused.items()
+    ]
+    if not any(rows):
+        raise NoEstimateError(" ".join(reasons[:3]))
+    variables: dict[str, Any] = {
+        name: ("unit", [row.get(name, np.nan) for row in rows]) for name in max(rows, key=len)
+    }
+    return xr.Dataset(
+        variables | {"converged": ("unit", [bool(row) for row in rows])},
+        coords=unit_axis(fleet),
+        attrs=attributes("fit", notes + reasons, **problem.described()),
+    )

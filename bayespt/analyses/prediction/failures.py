@@ -1,0 +1,159 @@
+"""The number of failures in a coming period."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from bayespt import arguments
+from bayespt.analyses.prediction.preparation import prepared
+from bayespt.arrays import Array, Seed, floats, with_limits
+from bayespt.errors import DataError, NoEstimateError
+from bayespt.exact.confidence import Tails
+from bayespt.families import FamilyLike
+from bayespt.inference.posteriors.conditional import Conjugate
+from bayespt.inference.posteriors.joint import ExactPosterior
+from bayespt.notes import note
+from bayespt.numerics.draws import generator
+from bayespt.priors import InvertedGamma
+from bayespt.samples import Sample, as_sample
+
+_MOST_DRAWS = 200_000
+_WORK = 20_000_000  # draws times groups of units
+_MOST_FAILURES = 10_000_000
+_FEWEST_BEYOND = 10  # the draws in a tail that it takes to place a bound
+
+
+class _Forecast(NamedTuple):
+    mean: float
+    lower: float
+    upper: float
+    at_least_one: float
+    masses: Array
+    notes: list[str]
+
+
+def predict_failures(
+    data: Sample,
+    family: FamilyLike = "exponential",
+    *,
+    period: float,
+    units: int | None = None,
+    prior: InvertedGamma | None = None,
+    shape_priors: Any = None,
+    level: float = 0.95,
+    side: str = "both",
+    seed: Seed = None,
+) -> xr.Dataset:
+    """How many units will fail in a coming `period`.
+
+    The units at risk are those still working, each from its present age, or else `units` new
+    ones; none is replaced. For an `Exposure`, failed units are replaced, and `period` is the
+    running time to come (of each of `units`, if given).
+
+    Returns the expected number as `estimate`, the interval `lower` and `upper`, the chance of
+    `at_least_one`, and the `probability` of each number of `failures`.
+
+    >>> import bayespt as bp
+    >>> round(float(predict_failures(bp.Exposure(3, 12_000), period=8_000).estimate), 6)
+    2.0
+    """
+    data = as_sample(data, "data")
+    period = arguments.single("period", period, arguments.positive)
+    count = None if units is None else arguments.single("units", units, arguments.whole)
+    tails = Tails.of(arguments.single("level", level, arguments.probability), side)
+    posterior, attrs = prepared(
+        "predict_failures", data, family, prior, shape_priors, period=period, level=level, side=side
+    )
+    if data.exponential_only:
+        forecast = _replaced(posterior, period * (count or 1), tails)
+    else:
+        ages, counts = (floats([0]), floats([count])) if count else _still_working(data)
+        plural = "s" * int(counts.sum() != 1)
+        whose = f"new unit{plural}" if count else f"unit{plural} still working, if kept in service"
+        forecast = _not_replaced(posterior, ages, counts, period, tails, generator(seed))
+        forecast.notes.append(note("prediction_units", counts=counts.sum(), whose=whose))
+    attrs["notes"] += forecast.notes
+    found = {
+        "estimate": forecast.mean,
+        "lower": forecast.lower,
+        "upper": forecast.upper,
+        "at_least_one": forecast.at_least_one,
+        "probability": ("failures", forecast.masses),
+    }
+    return xr.Dataset(found, coords={"failures": np.arange(forecast.masses.size)}, attrs=attrs)
+
+
+def _still_working(data: Sample) -> tuple[Array, Array]:
+    working = data.terms[data.terms.above > 0]
+    if not working.time.size:
+        raise DataError(
+            "No unit of this sample is still working. Give units=, a number of new ones."
+        )
+    ages, index = np.unique(working.time, return_inverse=True)
+    return ages, np.bincount(index, working.above)
+
+
+def _check_size(failures: float) -> None:
+    if not failures <= _MOST_FAILURES:
+        raise DataError(
+            f"The prediction passes {_MOST_FAILURES:,} failures. Check the period and its unit."
+        )
+
+
+def _replaced(posterior: ExactPosterior, exposure: float, tails: Tails) -> _Forecast:
+    """A Poisson count with a gamma rate is negative binomial."""
+    theta = posterior.integrals[0].thetas[0]
+    if not isinstance(theta, Conjugate):
+        raise NoEstimateError(
+            "Nothing can be predicted from an Exposure pooled with failures whose times are not "
+            "exact. Give those as an Exposure too."
+        )
+    events, ratio = theta.pivot.events.item(), exposure / np.exp(theta.log_scale).item()
+    law = stats.nbinom(events, 1 / (1 + ratio))
+    _check_size(events * ratio)
+    _check_size(reach := law.isf(1e-12))
+    return _Forecast(
+        mean=events * ratio,
+        lower=max(float(law.ppf(tails.below)), 0.0),
+        upper=float(law.isf(tails.above)),
+        at_least_one=-np.expm1(-events * np.log1p(ratio)),
+        masses=law.pmf(np.arange(reach + 1)),
+        notes=[note("prediction_exposure", exposure=exposure)],
+    )
+
+
+@with_limits
+def _not_replaced(
+    posterior: ExactPosterior,
+    ages: Array,
+    counts: Array,
+    period: float,
+    tails: Tails,
+    rng: np.random.Generator,
+) -> _Forecast:
+    """The mean and the chance of any failure average exact conditional values over the draws."""
+    draws = int(np.clip(_WORK // ages.size, 2_000, _MOST_DRAWS))
+    (law,) = posterior.laws(draws, rng)
+    failures, expected, log_none = np.zeros(draws, dtype=int), np.zeros(draws), np.zeros(draws)
+    for age, count in zip(ages, counts, strict=True):
+        spent = law.log_reliability(age) if age else 0.0
+        log_lasts = np.nan_to_num(law.log_reliability(age + period) - spent, nan=-np.inf)
+        chance = -np.expm1(np.minimum(log_lasts, 0))
+        failures += rng.binomial(int(count), chance)
+        expected += count * chance
+        log_none += count * log_lasts
+    _check_size(failures.max())
+    notes = [note("prediction_draws", draws=draws, error=1 / np.sqrt(draws))]
+    if any(0 < tail * draws < _FEWEST_BEYOND for tail in tails):
+        notes.append(note("prediction_few_draws"))
+    lower, upper = np.quantile(failures, [tails.below, 1 - tails.above], method="inverted_cdf")
+    return _Forecast(
+        mean=expected.mean(),
+        lower=float(lower) if tails.below else 0.0,
+        upper=float(upper if tails.above else counts.sum()),
+        at_least_one=-np.expm1(log_none).mean(),
+        masses=np.bincount(failures) / draws,
+        notes=notes,
+    )

@@ -1,1 +1,0 @@
-"""Conjugate, empirical and hierarchical Bayes."""

@@ -1,1 +1,0 @@
-"""Maximum likelihood, tests and confidence intervals: what the data say on their own."""

@@ -1,1 +1,0 @@
-"""Comparing estimators: exact risk over grids, and simulation where there is none."""

@@ -1,0 +1,27 @@
+"""The inverted-gamma posterior of a sample that has a (k, S)."""
+
+from itertools import cycle
+
+from bayespt.arrays import Values, floats, with_limits
+from bayespt.exact.confidence import maximum_likelihood
+from bayespt.exact.statistic import Statistic, Totals, by_group, joined
+from bayespt.families import Family, LifeFamily
+from bayespt.priors import InvertedGamma
+
+
+def update(statistic: Statistic, prior: Statistic) -> Statistic:
+    """The posterior. A prior is written as the data that it is worth: nu events in a total mu."""
+    pairs = zip(by_group(statistic), cycle(by_group(prior)))
+    return joined([Totals(a.events + b.events, a.total + b.total) for a, b in pairs])
+
+
+@with_limits
+def likeliest_prior(statistic: Statistic, nu: Values) -> Statistic:
+    """The prior of shape nu that one sample makes most likely: mu = nu·S/k."""
+    return joined([Totals(floats(nu), nu * maximum_likelihood(g)) for g in by_group(statistic)])
+
+
+def worth(prior: InvertedGamma, family: LifeFamily) -> Totals:
+    """A prior as the data that it is worth."""
+    assert isinstance(family, Family)
+    return Totals(prior.nu, prior.scale(family))

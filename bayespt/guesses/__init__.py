@@ -1,1 +1,0 @@
-"""How a guess changes an estimate, and the intervals that use one."""

@@ -1,0 +1,1 @@
+"""Fits, tests, posteriors and checks, for any model."""

@@ -1,0 +1,1 @@
+"""Empirical and hierarchical Bayes for a fleet of similar units."""

@@ -1,0 +1,1 @@
+"""Tests of a guess, each with the confidence interval that it implies."""
