@@ -37,6 +37,7 @@ from bayespt.report.progress import study
 from bayespt.samples import (
     Censored,
     Complete,
+    Demands,
     Exposure,
     Fleet,
     Intervals,
@@ -58,6 +59,7 @@ __all__ = [
     "Censored",
     "Complete",
     "DataError",
+    "Demands",
     "Design",
     "Exposure",
     "Family",

@@ -2,6 +2,7 @@
 
 from bayespt.samples.base import Sample
 from bayespt.samples.censored import Censored, Exposure, Intervals
+from bayespt.samples.demands import Demands
 from bayespt.samples.groups import (
     SIDES,
     Data,
@@ -10,6 +11,7 @@ from bayespt.samples.groups import (
     Pooled,
     as_data,
     as_sample,
+    demand_counts,
     groups_of,
     parts_of,
     per_group,
@@ -25,6 +27,7 @@ __all__ = [
     "Censored",
     "Complete",
     "Data",
+    "Demands",
     "Exposure",
     "Fleet",
     "Intervals",
@@ -37,6 +40,7 @@ __all__ = [
     "TypeII",
     "as_data",
     "as_sample",
+    "demand_counts",
     "groups_of",
     "parts_of",
     "per_group",

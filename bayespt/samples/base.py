@@ -59,6 +59,11 @@ class Observed(Immutable, ABC):
         """Whether the failures are counts in fixed exposures, for which bounds are exact."""
         return False
 
+    @property
+    def on_demand(self) -> bool:
+        """Whether the data are passes and failures on demand, and not times."""
+        return False
+
     def describe(self) -> str:
         """What the data hold, in words that would expose a flag read the wrong way round."""
         return f"{self.n_failed:,} failed, {self.n_censored:,} still working"

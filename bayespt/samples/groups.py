@@ -14,6 +14,7 @@ from bayespt.families import Law
 from bayespt.samples import columns
 from bayespt.samples.base import Observed, PivotSide, Sample
 from bayespt.samples.censored import Exposure, exposure_terms
+from bayespt.samples.demands import Demands, demand_terms, too_many_failures
 from bayespt.samples.terms import Terms
 
 
@@ -33,6 +34,14 @@ def as_sample(given: Any, place: str) -> Sample:
     )
 
 
+def _all_on_demand(samples: tuple[Sample, ...], whole: str) -> bool:
+    """Whether all are demands. They cannot be mixed with times."""
+    kinds = {sample.on_demand for sample in samples}
+    if len(kinds) > 1:
+        raise DataError(f"{whole} cannot mix demands with times. Analyse each kind on its own.")
+    return kinds.pop()
+
+
 class Pooled(Sample):
     """Independent samples of any kinds that share one θ.
 
@@ -49,6 +58,7 @@ class Pooled(Sample):
         parts = tuple(as_sample(part, f"Part {i} of Pooled") for i, part in enumerate(samples, 1))
         if not parts:
             raise DataError("Pooled has no samples. Give at least one.")
+        _all_on_demand(parts, "Pooled")
         self._set(parts=parts)
 
     @cached_property
@@ -76,11 +86,16 @@ class Pooled(Sample):
         return all(part.poisson for part in self.parts)
 
     @property
+    def on_demand(self) -> bool:
+        return self.parts[0].on_demand
+
+    @property
     def n_censored(self) -> int:
         return sum(part.n_censored for part in self.parts)
 
     def describe(self) -> str:
-        return f"{len(self.parts):,} samples pooled: {super().describe()}"
+        held = all_demands(self).describe() if self.on_demand else super().describe()
+        return f"{len(self.parts):,} samples pooled: {held}"
 
     def replicate(self, law: Law, rng: np.random.Generator, size: int) -> Terms:
         return Terms.join([part.replicate(law, rng, size) for part in self.parts])
@@ -104,7 +119,9 @@ class Fleet(Observed):
     unit_of_row: Array
     by_time: Array
     """For each unit, whether the clock ended its observation."""
+    _on_demand: bool
     _samples: tuple[Sample, ...] | None
+    """None if each unit is one row of counts."""
 
     def __init__(self, units: Mapping[Any, Sample]) -> None:
         if not isinstance(units, Mapping) or not units:
@@ -116,6 +133,7 @@ class Fleet(Observed):
             terms=Terms.join(parts),
             unit_of_row=np.repeat(np.arange(len(parts)), [part.time.size for part in parts]),
             by_time=np.array([sample.stopped == "time" for sample in samples]),
+            _on_demand=_all_on_demand(samples, "A Fleet"),
             _samples=samples,
         )
 
@@ -127,25 +145,48 @@ class Fleet(Observed):
         columns.refuse(
             exposure == 0, lambda _: "the exposure is 0. Remove a unit that has not run yet."
         )
+        return cls._of_rows(exposure_terms(failures, exposure), names, on_demand=False)
+
+    @classmethod
+    def from_demands(cls, failures: Any, demands: Any, names: Iterable[Any] | None = None) -> Self:
+        """A fleet of `Demands`. Units are named 1, 2, ... by default.
+
+        >>> Fleet.from_demands([0, 3], [40, 25])
+        <Fleet: 2 units: 3 failed in 65 demands>
+        """
+        failures = columns.counts("failures", failures)
+        demands = columns.counts("demands", demands, failures.size)
+        columns.refuse(demands == 0, lambda _: "there are no demands. Remove an untried unit.")
+        columns.refuse(failures > demands, lambda i: too_many_failures(failures[i], demands[i]))
+        return cls._of_rows(demand_terms(failures, demands), names, on_demand=True)
+
+    @classmethod
+    def _of_rows(cls, terms: Terms, names: Iterable[Any] | None, on_demand: bool) -> Self:
+        size = terms.time.size
         if not isinstance(names, Iterable | None):
             raise DataError(f"names must list one name for each unit, not {names!r}.")
-        labels = _unit_names(range(1, failures.size + 1) if names is None else names)
-        if len(labels) != failures.size:
-            raise DataError(f"There are {len(labels)} names for {failures.size} units.")
+        labels = _unit_names(range(1, size + 1) if names is None else names)
+        if len(labels) != size:
+            raise DataError(f"There are {len(labels)} names for {size} units.")
         fleet = cls.__new__(cls)
         fleet._set(
             names=labels,
-            terms=exposure_terms(failures, exposure),
-            unit_of_row=np.arange(failures.size),
-            by_time=np.ones(failures.size, dtype=bool),
+            terms=terms,
+            unit_of_row=np.arange(size),
+            by_time=np.ones(size, dtype=bool),
+            _on_demand=on_demand,
             _samples=None,
         )
         return fleet
 
     @cached_property
     def _units(self) -> dict[Hashable, Sample]:
-        samples = self._samples or map(Exposure, self.terms.exact, self.terms.time)
-        return dict(zip(self.names, samples, strict=True))
+        rows = (
+            map(Demands, *demand_counts(self))
+            if self.on_demand
+            else map(Exposure, self.terms.exact, self.terms.time)
+        )
+        return dict(zip(self.names, self._samples or rows, strict=True))
 
     @property
     def units(self) -> Mapping[Hashable, Sample]:
@@ -163,17 +204,21 @@ class Fleet(Observed):
 
     @property
     def exponential_only(self) -> bool:
-        """Whether any unit is known only by its exposure."""
+        """Whether any unit is known only by its counts."""
         return self._samples is None or any(s.exponential_only for s in self._samples)
 
     @property
     def poisson(self) -> bool:
-        return all(sample.poisson for sample in self._samples or ())
+        return not self.on_demand and all(sample.poisson for sample in self._samples or ())
+
+    @property
+    def on_demand(self) -> bool:
+        return self._on_demand
 
     @property
     def n_failed(self) -> int:
         if self._samples is None:
-            return int(self.terms.exact.sum())
+            return int(self.terms.exact.sum() + self.terms.below.sum())
         return sum(sample.n_failed for sample in self._samples)
 
     @property
@@ -182,6 +227,8 @@ class Fleet(Observed):
 
     def describe(self) -> str:
         units = f"{len(self):,} unit{'s' * (len(self) != 1)}"
+        if self.on_demand:
+            return f"{units}: {all_demands(self).describe()}"
         if self._samples is None:
             return f"{units}: {Exposure(self.n_failed, self.terms.time.sum()).describe()}"
         return f"{units}: {super().describe()}"
@@ -215,6 +262,8 @@ class Pair(Observed):
 
     def __init__(self, strength: Sample, stress: Sample) -> None:
         self._set(strength=as_sample(strength, "strength"), stress=as_sample(stress, "stress"))
+        if strength.on_demand or stress.on_demand:
+            raise DataError("A Pair holds measured strengths and stresses, not demands.")
 
     @property
     def poisson(self) -> bool:
@@ -255,6 +304,17 @@ def unit_axis(data: Data) -> dict[str, list[Hashable]]:
 def unit_of_row(data: Sample | Fleet) -> Array:
     """Which θ each row of the terms depends on."""
     return data.unit_of_row if isinstance(data, Fleet) else np.zeros(data.terms.time.size, int)
+
+
+def demand_counts(data: Sample | Fleet) -> tuple[Array, Array]:
+    """The failures and the demands of each unit of pass/fail data. A sample is one unit."""
+    terms, unit = data.terms, unit_of_row(data)
+    return np.bincount(unit, terms.below), np.bincount(unit, terms.below + terms.above)
+
+
+def all_demands(data: Sample | Fleet) -> Demands:
+    """Pass/fail data added up."""
+    return Demands(*(counts.sum() for counts in demand_counts(data)))
 
 
 def parts_of(data: Sample | Fleet) -> list[Sample]:
