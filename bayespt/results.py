@@ -9,6 +9,7 @@ import xarray as xr
 
 from bayespt.arrays import Array, floats
 from bayespt.errors import DataError
+from bayespt.notes import stored
 from bayespt.version import FORMAT_VERSION, __version__
 
 
@@ -19,7 +20,7 @@ def attributes(kind: str, notes: Iterable[str] = (), **described: Any) -> dict[s
         **{name: value for name, value in described.items() if value is not None},
         "bayespt_version": __version__,
         "format_version": FORMAT_VERSION,
-        "notes": list(dict.fromkeys(notes)),
+        "notes": list(dict.fromkeys(map(stored, notes))),
     }
 
 

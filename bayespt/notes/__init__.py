@@ -9,12 +9,14 @@ import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, lru_cache
 from importlib import resources
 from typing import Any, Self
 
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 _EITHER = re.compile(r"<<(.*?)\|(.*?)>>")
+_REMEMBERED = 50_000
+"""How many of the latest notes keep their code. One that is older counts as one that was saved."""
 
 
 class Note(str):
@@ -69,13 +71,28 @@ def sentence(code: str, /, **facts: Any) -> str:
 
 
 def note(code: str, /, **facts: Any) -> str:
-    """The `Note` of a code."""
-    return Note(sentence(code, **facts), code, catalogue()[code][0])
+    """The note of a code, ready to be stored."""
+    return stored(Note(sentence(code, **facts), code, catalogue()[code][0]))
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _remembered(text: str) -> Note:
+    return Note(text)
+
+
+def stored(text: str) -> str:
+    """A note as a plain string, for which `as_note` still finds the code and the weight.
+
+    A result's attributes must hold no `Note`, since HDF5 refuses a subclass of str.
+    """
+    if isinstance(text, Note):
+        vars(_remembered(str(text))).update(vars(text))
+    return str(text)
 
 
 def as_note(text: str) -> Note:
-    """A note as it is, or one that was saved as a fact without a code."""
-    return text if isinstance(text, Note) else Note(text)
+    """A note with its code and weight. One that was saved is a fact without a code."""
+    return text if isinstance(text, Note) else _remembered(text)
 
 
 def weighing(notes: Iterable[str], *weights: str) -> list[Note]:

@@ -32,6 +32,9 @@ def test_results_come_back_identical(make, tmp_path):
     plain = xr.load_dataset(path)
     xr.testing.assert_equal(plain, result)
     assert plain.attrs["format_version"] == FORMAT_VERSION
+    noted = xr.Dataset(attrs={"notes": result.attrs["notes"]})
+    noted.to_netcdf(path, engine="h5netcdf")  # xarray's own writer, without the help of bp.save
+    assert np.atleast_1d(xr.load_dataset(path).attrs["notes"]).tolist() == result.attrs["notes"]
 
 
 @pytest.mark.parametrize("notes", [[], ["One θ."], ["One.", "Two."]])
