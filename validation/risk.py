@@ -10,6 +10,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 import bayespt as bp
 
@@ -50,5 +51,32 @@ def floors():
     return kept
 
 
+def probability_floors(designs):
+    """Random events, guesses and floors for R(t) and P, each against 380 true values."""
+    rng, least = np.random.default_rng(1), defaultdict(list)
+    for _ in range(designs):
+        events, stress_events = np.exp(rng.uniform(0, np.log(100), 2)).round()
+        pair, floor = rng.random() < 0.4, rng.choice([0.3, 0.5, 0.8, 0.95, 0.99])
+        guess = rng.uniform(-20, 20) if pair else rng.uniform(-5, 20)
+        near = guess + np.linspace(-8, 8, 80) / events**0.5
+        far = np.linspace(-30 if pair else -5.5, 30, 300)
+        theta = xr.DataArray(np.exp(np.append(near, far)), dims="truth")
+        result = bp.risk(
+            bp.StressStrength() if pair else bp.Reliability(1),
+            ["guarded_mle", "guarded_umvue"],
+            events=events,
+            stress_events=stress_events if pair else None,
+            theta=theta,
+            ratio=np.exp(guess) / theta,
+            min_efficiency=floor,
+        )
+        least[floor].append(result.efficiency.min().item())
+    print("\n| Floor | Least efficiency for R(t) and P |\n|---|---|")
+    for floor, values in sorted(least.items()):
+        print(f"| {floor} | {np.min(values):.5f} |")
+    return all(np.min(values) >= floor for floor, values in least.items())
+
+
 if __name__ == "__main__":
-    sys.exit(not all([accuracy(int(sys.argv[1]) if sys.argv[1:] else 600), floors()]))
+    cases = int(sys.argv[1]) if sys.argv[1:] else 600
+    sys.exit(not all([accuracy(cases), floors(), probability_floors(cases // 2)]))

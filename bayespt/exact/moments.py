@@ -1,4 +1,4 @@
-"""The two rules that are built on the base's own bias and MSE: `shrink` and `guarded`."""
+"""The bias and MSE of a base, and the rule `shrink` that is built on them."""
 
 from dataclasses import replace
 
@@ -11,7 +11,6 @@ from bayespt.exact.pivots import GammaPivot
 from bayespt.exact.quantities import PowerLaw
 from bayespt.exact.statistic import PairTotals, Totals
 from bayespt.exact.trial import ExactTrial, Trial, exact_trial
-from bayespt.notes import sentence
 
 
 def power_law(trial: ExactTrial) -> PowerLaw | None:
@@ -28,7 +27,7 @@ def multiple(trial: ExactTrial, law: PowerLaw) -> Array:
 
 
 @with_limits
-def _relative_moments(trial: ExactTrial, law: PowerLaw) -> tuple[Array, Array]:
+def relative_moments(trial: ExactTrial, law: PowerLaw) -> tuple[Array, Array]:
     """The mean and the variance of the base for θ^p at θ = 1, or NaN if they are not finite."""
     pivot = GammaPivot(trial.statistic.events)
     first, second = pivot.log_moment(law.power), pivot.log_moment(2 * law.power)
@@ -39,7 +38,7 @@ def _relative_moments(trial: ExactTrial, law: PowerLaw) -> tuple[Array, Array]:
 def _fitted_risk(trial: ExactTrial) -> tuple[Array, Array, Array]:
     """The target, and the bias and MSE of the base, at the θ that the data point to."""
     if (law := power_law(trial)) is not None:
-        mean, variance = _relative_moments(trial, law)
+        mean, variance = relative_moments(trial, law)
         size = trial.estimate - law.offset
         return trial.estimate, (mean - 1) * size, (variance + (mean - 1) ** 2) * size**2
     if trial.base_risk is None:
@@ -68,9 +67,9 @@ def shrink(trial: Trial) -> Array:
 def shrink_breaks(trial: ExactTrial) -> list[Array]:
     """The ends of the stretch where the weight is 0, and for θ^p the total where it reaches 1."""
     if (law := power_law(trial)) is not None:
-        mean, variance = _relative_moments(trial, law)
+        mean, variance = relative_moments(trial, law)
         full = (mean - 1) / (variance + mean * (mean - 1))
-        return [_total_at(trial, law, share) for share in (floats(1), 1 / mean, full)]
+        return [total_at(trial, law, share) for share in (floats(1), 1 / mean, full)]
 
     def expected(trial: ExactTrial) -> Array:
         value, bias, _ = _fitted_risk(trial)
@@ -80,44 +79,7 @@ def shrink_breaks(trial: ExactTrial) -> list[Array]:
     return [start.total_at_guess, trial.total_where(expected)]
 
 
-def _total_at(trial: ExactTrial, law: PowerLaw, share: Array) -> Array:
+def total_at(trial: ExactTrial, law: PowerLaw, share: Array) -> Array:
     """The total at which the base is this share of the guess, both without the offset."""
     factor = (share / multiple(trial, law)) ** (1 / law.power)
     return floats(trial.guessed_theta * trial.statistic.events * factor)
-
-
-def _guarded_law(trial: ExactTrial) -> PowerLaw:
-    """What is clipped: the target if it is a power of θ, and otherwise θ."""
-    pair = isinstance(trial.statistic, PairTotals)
-    if pair or trial.base in bases.WITH_PRIOR:
-        why = "P rests on two samples" if pair else "with a prior that risk changes with θ"
-        raise NoEstimateError(sentence("rule_needs_risk", why=why))
-    return power_law(trial) or PowerLaw(1.0)
-
-
-@with_limits
-def guard_limits(trial: ExactTrial) -> tuple[Array, Array]:
-    """The two multiples of the base whose efficiency is `min_efficiency`, the lower at least 0."""
-    mean, variance = _relative_moments(trial, _guarded_law(trial))
-    square = variance + mean**2
-    allowed = (variance + (mean - 1) ** 2) / trial.settings.min_efficiency
-    reach = np.sqrt(square * allowed - variance)
-    return np.maximum((mean - reach) / square, 0), (mean + reach) / square
-
-
-@with_limits
-def guarded(trial: Trial) -> Array:
-    """The guess, clipped to the multiples of the base that keep `min_efficiency`."""
-    trial = exact_trial(trial)
-    law, (least, most) = _guarded_law(trial), guard_limits(trial)
-    if law is trial.quantity:
-        size = trial.estimate - law.offset
-        return floats(np.clip(trial.guess, law.offset + least * size, law.offset + most * size))
-    theta = multiple(trial, law) * confidence.maximum_likelihood(trial.statistic)
-    return trial.quantity.value(np.clip(trial.guessed_theta, least * theta, most * theta))
-
-
-@with_limits
-def guarded_breaks(trial: ExactTrial) -> list[Array]:
-    """The totals at which the guess meets each limit."""
-    return [_total_at(trial, _guarded_law(trial), 1 / limit) for limit in guard_limits(trial)]

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from bayespt import arguments
-from bayespt.arrays import Array, Values, floats, where
+from bayespt.arrays import Array, Values, floats
 from bayespt.errors import DataError
-from bayespt.exact import moments
+from bayespt.exact import guard, moments
 from bayespt.exact.bases import BASES
 from bayespt.exact.trial import ExactTrial, Trial, exact_trial
 
@@ -67,13 +67,6 @@ def _blend_weights(trial: ExactTrial) -> Weights:
     return (0, 1), (trial.settings.weight, 1 - trial.settings.weight), (0, 1)
 
 
-def _guarded_weights(trial: ExactTrial) -> Weights | None:
-    if moments.power_law(trial) is None:
-        return None
-    (least, most), rises = moments.guard_limits(trial), trial.quantity.increasing
-    return (0, where(rises, most, least)), (1, 0), (0, where(rises, least, most))
-
-
 NO_RULE = Rule(lambda trial: trial.estimate, lambda trial: (), lambda trial: [(0, 1)])
 RULES: dict[str, Rule] = {
     "pretest": Rule(pretest, _acceptance, lambda trial: [(0, 1), (1, 0), (0, 1)]),
@@ -81,7 +74,7 @@ RULES: dict[str, Rule] = {
     "reversed": Rule(reversed_pretest, _acceptance, lambda trial: [(1, 0), (0, 1), (1, 0)]),
     "pvalue": Rule(pvalue, _median),
     "shrink": Rule(moments.shrink, moments.shrink_breaks, smooth=False),
-    "guarded": Rule(moments.guarded, moments.guarded_breaks, _guarded_weights),
+    "guarded": Rule(guard.guarded, guard.breaks, guard.weights),
 }
 
 

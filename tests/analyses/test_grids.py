@@ -195,20 +195,14 @@ def test_asymptotic_risk():
         assert abs(values.mean() - joint[name]) < 4 * values.std() / np.sqrt(values.size)
 
 
-def test_a_guarded_probability_says_that_it_has_no_floor():
-    k, truth, guess = 7, np.exp(-0.1), np.exp(-0.1 / 0.01)
-
-    def mse(estimate):
-        return stats.gamma(k).expect(lambda x: (estimate(x / k) - truth) ** 2, lb=1e-3, ub=60)
-
-    guarded = mse(lambda m: np.clip(guess, *np.exp(-0.1 / (m * np.array([0.658494, 1.091506])))))
-    grid = bp.risk(bp.Reliability(0.1), "guarded_mle", events=k, ratio=0.01)
-    expected = mse(lambda m: np.exp(-0.1 / m)) / guarded
-    assert grid.efficiency.item() == pytest.approx(expected, rel=1e-4) and expected < 0.3
-    table = bp.estimate(bp.Complete(range(1, 8)), target=bp.Reliability(4), guess=0.4, prices=False)
+def test_guarded_says_where_it_has_no_floor():
+    family = bp.family("inverse_weibull", shape=2)
+    grid = bp.risk(bp.Hazard(1), "guarded_mle", events=7, family=family)
+    table = bp.estimate(bp.Complete(range(1, 8)), family, bp.Hazard(4), guess=0.4, prices=False)
     for result in (grid, table):
         assert any("no floor" in note for note in result.notes)
-    assert bp.risk(THETA, "guarded_mle", events=k).notes == []
+    for target in (THETA, bp.Reliability(1)):
+        assert bp.risk(target, "guarded_mle", events=7).notes == []
 
 
 def test_a_base_that_jumps_over_the_guess_has_no_pretest_interval():

@@ -1,6 +1,7 @@
 """Exact risk straight from the definitions, in mpmath. It shares no code with the package.
 
-Only the test's quantiles and tail probabilities, and a Bessel function, come from SciPy.
+Only the test's quantiles and tail probabilities, and a Bessel function, come from SciPy, and the
+four factors that `guarded` chose for a probability from the package.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,11 @@ import numpy as np
 from scipy import special
 
 import bayespt as bp
+from bayespt.exact.allowances import allowances
+from bayespt.exact.bases import BASES, Settings
+from bayespt.exact.quantities import Share, Tail
+from bayespt.exact.risk.designs import design_of
+from bayespt.exact.trial import ExactTrial
 
 DIGITS = 45
 
@@ -95,9 +101,20 @@ class Case:
 
     @cached_property
     def limits(self):
-        m1, m2 = self.power_moments(self.argument if self.target == "power" else 1)
+        m1, m2 = self.power_moments(self.argument)
         reach = mp.sqrt(m1**2 - m2 * (1 - (m2 - 2 * m1 + 1) / mp.mpf("0.8")))
         return max((m1 - reach) / m2, 0), (m1 + reach) / m2
+
+    @cached_property
+    def factors(self):
+        """c and d for a move up, and for a move down."""
+        share = self.target == "share"
+        design = design_of(self.k, self.argument if share else None)
+        quantity = Share(self.falling) if share else Tail(self.argument, self.falling)
+        settings, guessed = Settings(nu=self.nu, scale=0.9), self.theta * self.ratio
+        up, down = allowances(ExactTrial(design, quantity, BASES[self.base], guessed, 0, settings))
+        (a, b), (e, f) = ([mp.mpf(float(x)) for x in side] for side in (up, down.mirrored()))
+        return 1 + a, 1 / (1 - b), 1 + e, 1 / (1 - f)
 
     def raw_moments(self, s, delta):
         """E δ and E δ² at the θ where the target equals δ: for θ^p, and for the MLE of R(t)."""
@@ -118,11 +135,15 @@ class Case:
         if self.rule == "":
             return delta, ()
         if self.rule == "guarded":
-            (a, b), own = self.limits, self.target == "power"
-            size = delta if own else s / self.k * self.power_moments(1)[0]
-            aim = guess if own else theta0
-            clipped = min(max(aim, a * size), b * size)
-            return clipped if own else self.value(clipped), (aim < a * size, aim < b * size)
+            if self.target == "power":
+                lower, upper = ([limit * delta] for limit in self.limits)
+            else:
+                c, d, c_down, d_down = self.factors
+                lower = [1 - c_down * (1 - delta), delta / d_down]
+                upper = [c * delta, 1 - (1 - delta) / d]
+            low, high = max(lower), min(upper)
+            signs = (guess < low, guess < high, low == lower[0], high == upper[0])
+            return min(max(guess, low), high), signs
         if self.rule == "shrink":
             m1, m2 = self.raw_moments(s, delta)
             w = (delta - guess) * (m1 - guess) / (m2 - 2 * m1 * guess + guess**2)
@@ -201,8 +222,8 @@ def random_case(rng):
     target = str(rng.choice(["power", "reliability", "share"]))
     rules = ["", "pretest", "blend", "reversed", "pvalue"]
     bases = ["mle", "umvue", "scaled"]
+    rules += ["guarded", "shrink"] if target == "power" else ["guarded"]
     if target != "share":
-        rules += ["guarded", "shrink"] if target == "power" else ["guarded"]
         bases += ["eb", "bayes"]
     rule = str(rng.choice(rules))
     base = str(rng.choice(bases[:4] if rule in ("guarded", "shrink") else bases))

@@ -14,6 +14,7 @@ import bayespt as bp
 RECORDS = bp.Records([0.96, 4.15, 8.01, 31.75, 33.91, 36.71, 72.89])
 WEIBULL = bp.family("weibull", shape=0.7708)
 PAIR = bp.Pair(strength=bp.Complete([1, 2, 3, 4, 7]), stress=bp.Complete([1, 2, 0.4]))
+PRIOR = bp.InvertedGamma(mu=6, nu=3)
 RULES = ["pretest", "blend", "reversed", "pvalue", "shrink", "guarded"]
 
 
@@ -126,15 +127,14 @@ def test_simulated_data_agree_with_the_exact_risk(target, family, law, wrong, va
     names = [f"{rule}_mle" for rule in RULES] + ["pretest_scaled", "blend_median"]
     if not isinstance(target, bp.Hazard):
         names += ["shrink_umvue", "guarded_umvue", "shrink_bayes"]
-    prior = bp.InvertedGamma(mu=6, nu=3)
     fleet = simulated(law, 5, 3000, np.random.default_rng(5))
-    table = bp.estimate(fleet, family, target, guess=value(wrong), prior=prior, estimators=names)
-    exact = bp.risk(target, names, events=5, theta=2, ratio=1.5, family=family, prior=prior)
+    table = bp.estimate(fleet, family, target, guess=value(wrong), prior=PRIOR, estimators=names)
+    exact = bp.risk(target, names, events=5, theta=2, ratio=1.5, family=family, prior=PRIOR)
     assert_agrees(dict(zip(names, table.estimate.values, strict=True)), value(law), exact)
 
 
 def test_simulated_pairs_agree_with_the_exact_risk():
-    rng, names = np.random.default_rng(6), [f"{rule}_mle" for rule in RULES[:5]] + ["pvalue_umvue"]
+    rng, names = np.random.default_rng(6), [f"{rule}_mle" for rule in RULES] + ["pvalue_umvue"]
     pairs = (
         bp.Pair(
             strength=bp.Complete(rng.exponential(2, 4)), stress=bp.Complete(rng.exponential(1, 3))
@@ -178,6 +178,46 @@ def test_guarded_never_falls_below_its_floor(events, power, floor):
     names = ["guarded_mle", "guarded_umvue"]
     result = bp.risk(bp.Power(power), names, events=events, ratio=RATIOS, min_efficiency=floor)
     assert (result.efficiency >= floor * (1 - 1e-8)).all()
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
+@given(
+    events=st.integers(1, 100),
+    stress_events=st.none() | st.integers(1, 100),
+    base=st.sampled_from(["mle", "umvue"]),
+    floor=st.sampled_from([0.5, 0.8, 0.95]),
+    logit=st.floats(-8, 20),
+)
+def test_a_guarded_probability_keeps_its_floor(events, stress_events, base, floor, logit):
+    guessed = np.exp(logit) if stress_events else 1 / np.log1p(np.exp(-logit))
+    near = guessed * np.exp(np.linspace(-5, 5, 41) / events**0.5)
+    theta = xr.DataArray(np.append(near, np.geomspace(0.01, 1e12, 100)), dims="truth")
+    result = bp.risk(
+        bp.StressStrength() if stress_events else bp.Reliability(1),
+        f"guarded_{base}",
+        events=events,
+        stress_events=stress_events,
+        theta=theta,
+        ratio=guessed / theta,
+        min_efficiency=floor,
+    )
+    assert result.efficiency.min() >= floor and result.efficiency.count() > 120
+
+
+@pytest.mark.parametrize(("guess", "least"), [(0.5, 1.35), (0.9, 3.5), (0.99, 9.9)])
+def test_a_guarded_reliability_gains_from_a_right_guess(guess, least):
+    row = bp.estimate(RECORDS, target=bp.Reliability(1), guess=guess, estimators="guarded_mle")
+    assert row.efficiency_at_guess > least and 0.8 <= row.worst_efficiency < 0.83
+
+
+def test_a_guarded_p_gains_from_a_right_guess_and_mirrors_its_complement():
+    lives = bp.Complete(range(1, 8)), bp.Complete(np.arange(1, 8) / 3)
+    row, mirror = (
+        bp.estimate(bp.Pair(strength=a, stress=b), guess=guess).sel(estimator="guarded_mle")
+        for (a, b), guess in ((lives, 0.9), (lives[::-1], 0.1))
+    )
+    assert row.efficiency_at_guess > 2.45 and 0.8 <= row.worst_efficiency < 0.83
+    assert 0.75 < row.estimate < 0.9 and row.estimate + mirror.estimate == pytest.approx(1)
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)
@@ -238,7 +278,7 @@ def test_a_price_that_would_take_long_is_nan_with_a_note():
     ("data", "options", "error", "words"),
     [
         (RECORDS, {"family": "weibull", "estimators": "shrink_mle"}, bp.NoEstimateError, "free"),
-        (PAIR, {"estimators": "guarded_mle"}, bp.NoEstimateError, "one sample"),
+        (PAIR, {"estimators": "guarded_median", "prior": PRIOR}, bp.NoEstimateError, "no limits"),
         (PAIR, {"estimators": "scaled"}, bp.NoEstimateError, "scale="),
         (bp.Exposure(0, 5), {"estimators": "guarded_mle"}, bp.NoEstimateError, "too few"),
         (RECORDS, {"interval": "pratt", "side": "lower"}, bp.DataError, "two sides"),

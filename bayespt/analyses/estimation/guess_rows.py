@@ -7,8 +7,8 @@ import numpy as np
 from bayespt.analyses.estimation import prices
 from bayespt.analyses.estimation.analysis import Analysis, Row, existing
 from bayespt.errors import NoEstimateError
+from bayespt.exact.guard import has_floor
 from bayespt.exact.intervals import Interval
-from bayespt.exact.moments import power_law
 from bayespt.exact.risk.designs import two_dimensional
 from bayespt.exact.rules import RULES
 from bayespt.exact.trial import ExactTrial, Trial, exact_trial
@@ -49,7 +49,7 @@ def _caveats(rule: str, trial: Trial) -> list[str]:
         return []
     if np.any(trial.statistic.by_time):
         return [note("floor_timed")]
-    if rule == "guarded" and power_law(trial) is None:
+    if rule == "guarded" and not has_floor(trial):
         return [note("no_floor")]
     return []
 

@@ -14,7 +14,7 @@ from bayespt.arrays import Array, Values, floats, where, with_limits
 from bayespt.errors import DataError
 from bayespt.exact import bases
 from bayespt.exact.bases import BASES, Settings
-from bayespt.exact.moments import power_law
+from bayespt.exact.guard import has_floor
 from bayespt.exact.quantities import EXACT_RISK, quantity_of
 from bayespt.exact.risk.designs import cost_of, design_of, two_dimensional
 from bayespt.exact.risk.estimators import BaseRisk
@@ -233,7 +233,7 @@ def note_floor(
     estimator: Estimator, trial: ExactTrial, cells: Mapping[str, Array], caveats: Counter[str]
 ) -> None:
     """Count the cells in which the guarded rule does not promise its `min_efficiency`."""
-    if estimator.rule_name == "guarded" and power_law(trial) is None:
+    if estimator.rule_name == "guarded" and not has_floor(trial):
         count(note("no_floor"), np.array(True), cells, caveats)
 
 
