@@ -17,7 +17,7 @@ from bayespt.numerics.draws import generator
 from bayespt.priors import InvertedGamma
 from bayespt.priors.shapes import reference_time
 from bayespt.results import attributes
-from bayespt.samples import Fleet, Sample
+from bayespt.samples import Fleet, Sample, demand_counts
 
 
 @with_limits
@@ -39,7 +39,10 @@ def empirical_bayes(
         `mu`, `nu`, `at_boundary` and `log_marginal`; `theta`, which is mu/nu, the inverse of the
         fleet's mean rate, and finite on the boundary too; any shared parameter by name; for each
         unit `events`, `total` and `shrinkage`, the weight mu/(mu + S) of the fleet in its rate;
-        and for several units `p_value`, of the hypothesis that all have one θ.
+        and for several units `p_value`, of the hypothesis that all have one θ. The same prior is
+        a gamma on the rate 1/θ, with `gamma_shape`, `gamma_rate`, `mean_rate` and `error_factor`
+        (its 95th percentile over its median). For demands the prior is a beta: `a`, `b`,
+        `mean_probability` and `error_factor`, with `nu` = a·b/(a + b).
 
     >>> import bayespt as bp
     >>> fit = bp.empirical_bayes(bp.datasets.pumps())
@@ -55,15 +58,16 @@ def empirical_bayes(
         fit = fit_fleet(fleet, units, nu)
     except NoEstimateError as error:
         raise NoEstimateError(f"There is no empirical-Bayes prior: {error}") from None
-    variables: dict[str, Any] = fit.scalars | {
-        "log_marginal": _log_marginal(fit),
-        "theta": np.exp(-fit.peak.log_rate),
-    }
+    variables: dict[str, Any] = fit.scalars | {"log_marginal": _log_marginal(fit)}
+    if not fleet.on_demand:
+        variables["theta"] = np.exp(-fit.peak.log_rate)
     if family.free:
         at = reference_time(fleet)
         anchored = np.exp(fit.peak.log_mu - fit.family.log_transform(np.float64(at)))
         variables |= {"at": at, "mu_at": anchored}
     columns = {"events": units.events.astype(int), "total": np.exp(fit.log_totals)}
+    if fleet.on_demand:
+        columns["total"] = demand_counts(fleet)[1]
     for name, values in (columns | {"shrinkage": fit.shrinkage}).items():
         variables[name] = ("unit", values) if data is fleet else values[0]
     notes, test = fit.notes, None
@@ -75,7 +79,7 @@ def empirical_bayes(
         except NoEstimateError as error:
             notes.append(note("no_test_of_units", error=error))
     return xr.Dataset(
-        variables,
+        variables | fit.forms,
         coords={"unit": list(fleet.names)} if data is fleet else {},
         attrs=attributes("empirical_bayes", notes, **problem.described(), test=test),
     )

@@ -12,7 +12,7 @@ from bayespt.exact.quantities import quantity_of
 from bayespt.inference.fleets import intervals
 from bayespt.inference.fleets.hierarchy import Hierarchy
 from bayespt.inference.fleets.mixture import Mixture
-from bayespt.inference.fleets.units import NO_FAILURES, Units, fleet_family
+from bayespt.inference.fleets.units import fleet_family
 from bayespt.inference.problem import Problem, checked_target
 from bayespt.notes import note
 from bayespt.results import Grid, attributes
@@ -38,8 +38,8 @@ def predict_unit(
 
     Returns:
         `estimate`, `lower` and `upper` over the target's sequences. For R(t) the estimate is the
-        mean, which is the chance that the new unit survives to t. For any other target it is the
-        median, since the mean of θ and that of the rate are both infinite.
+        mean, which is the chance that the new unit survives to t. So it is for demands. For any
+        other target it is the median, since the mean of θ and that of the rate are both infinite.
 
     >>> import bayespt as bp
     >>> new = bp.predict_unit(bp.datasets.pumps(), target=bp.Reliability(1))
@@ -57,16 +57,14 @@ def predict_unit(
     level = arguments.single("level", level, arguments.probability)
     nu = None if nu is None else arguments.single("nu", nu, arguments.positive)
     tails = Tails.of(level, side)
-    if not fleet.n_failed:
-        raise NoEstimateError(f"There is no prediction: {NO_FAILURES}")
-    hierarchy = Hierarchy(fleet, family, shape_priors, nu)
     grid = Grid.of(target.arguments)
     laid_out = target.given(**grid.arrays)
     assert isinstance(laid_out, LifeTarget)
     if not family.free:
         quantity_of(laid_out, family)  # refuses a time at which no unit can fail
     try:
-        mixture = Mixture(hierarchy.nodes, Units.untried(family))
+        hierarchy = Hierarchy(fleet, family, shape_priors, nu)
+        mixture = Mixture(hierarchy.nodes, hierarchy.units.untried())
     except NoEstimateError as error:
         raise NoEstimateError(f"There is no prediction: {error}") from None
     found = np.empty((4, *grid.shape))

@@ -46,7 +46,7 @@ def hierarchy_notes(spec: Specification) -> list[str]:
         return []
     notes = [note("hierarchy")]
     if _reducible(spec.groups[0]):
-        notes += intervals.notes(spec.hierarchy, stretched=False)
+        notes += intervals.notes(spec.hierarchy, guarded=False)
     return notes
 
 

@@ -169,3 +169,12 @@ def test_bad_arguments():
         bp.empirical_bayes(bp.datasets.pumps(), nu=0)
     with pytest.raises(bp.DataError, match="not a fleet"):
         bp.empirical_bayes(bp.datasets.carbon_fibres())
+
+
+def test_the_prior_in_the_forms_of_risk_analysis():
+    fit, gamma = bp.empirical_bayes(bp.datasets.pumps()), stats.gamma(0.822269, scale=1 / 1.258954)
+    names = ["gamma_shape", "gamma_rate", "mean_rate", "error_factor"]
+    expected = [0.822269, 1.258954, gamma.mean(), gamma.ppf(0.95) / gamma.median()]
+    np.testing.assert_allclose(fit[names].to_dataarray(), expected, rtol=2e-6)
+    pooled = bp.empirical_bayes(bp.Fleet.from_counts([3, 3], [2, 2]))
+    np.testing.assert_allclose(pooled[names].to_dataarray(), [np.inf, np.inf, 1.5, 1])

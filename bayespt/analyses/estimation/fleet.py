@@ -75,6 +75,7 @@ class FleetAnalysis(Analysis):
         if (outside := (estimate < lower) | (estimate > upper)).any():
             notes.append(note("unit_outside", base=base, named=self._problem.named(outside)))
         notes += intervals.notes(self._problem.hierarchy)
+        notes += [note("coverage_averaged")] * (len(self._problem.fleet) > 1)
         return Row(estimate, lower, upper, "hierarchical", tuple(notes))
 
     @with_limits

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -11,13 +12,16 @@ from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import NoEstimateError
 from bayespt.exact.sufficient import totals
 from bayespt.families import Family
+from bayespt.inference.demands import Outcomes
+from bayespt.inference.fleets.beta_binomial import beta_at
 from bayespt.inference.fleets.marginal import BestPrior
-from bayespt.inference.fleets.units import NO_FAILURES, Units, shared_coordinate
+from bayespt.inference.fleets.units import DemandUnits, Units, shared_coordinate
 from bayespt.inference.posteriors.integral import Coordinate
-from bayespt.notes import note
+from bayespt.notes import note, sentence
 from bayespt.numerics.peaks import maximise
 from bayespt.samples import Fleet
 
+_ERROR_FACTOR = (0.95, 0.5)  # the quantiles whose ratio it is
 _STEP = 0.5
 _HOPELESS = 60.0  # a log likelihood this far below the best ends a walk
 
@@ -57,35 +61,93 @@ class FleetFit:
         }
 
     @property
+    @with_limits
+    def forms(self) -> dict[str, float]:
+        """The prior as risk analysts enter it: a gamma on the rate 1/θ, or its mean and spread."""
+        nu = float(self.peak.nu)
+        high, median = special.gammaincinv(nu, _ERROR_FACTOR)
+        return {
+            "gamma_shape": nu,
+            "gamma_rate": float(np.exp(self.peak.log_mu)),
+            "mean_rate": float(np.exp(self.peak.log_rate)),
+            "error_factor": 1.0 if self.peak.at_boundary else float(high / median),
+        }
+
+    def _worth(self) -> list[str]:
+        nu, seen = float(self.peak.nu), self.units.events.mean()
+        fixed = ", as nu was fixed" * self.fixed_nu
+        rate = "the failure rate" if self.family.name == "exponential" else "1/θ"
+        return [
+            note("eb_worth", nu=nu, s="s" * (nu != 1), fixed_nu=fixed, seen=seen),
+            note("eb_gamma", rate=rate, **self.forms),
+        ]
+
+    @property
     def notes(self) -> list[str]:
         """What the fitted prior is worth."""
-        units, nu = self.units, float(self.peak.nu)
-        if len(units) == 1 and self.fixed_nu:
-            said = note("eb_same_sample")
-        elif len(units) == 1:
-            said = note("eb_one_sample")
+        units = self.units
+        if len(units) == 1:
+            said = [note("eb_same_sample" if self.fixed_nu else "eb_one_sample")]
         elif self.peak.at_boundary:
-            said = note("eb_pools_fully")
+            said = [note("eb_pools_fully", names=" and ".join(list(self.scalars)[:2]))]
         else:
-            said = note(
-                "eb_worth",
-                nu=nu,
-                s="s" * (nu != 1),
-                fixed_nu=", as nu was fixed" * self.fixed_nu,
-                seen=units.events.mean(),
-            )
+            said = self._worth()
         shared = [
             note("shared_parameter", name=name, value=self.value)
             for name in units.family.free
             if len(units) > 1
         ]
-        return [said, *shared]
+        return [*said, *shared]
+
+
+class DemandFit(FleetFit):
+    """The same for pass/fail units, whose prior is a beta."""
+
+    @classmethod
+    def of(cls, units: DemandUnits, nu: float | None) -> Self:
+        failed, passed = units.outcomes.events, units.outcomes.passes
+        if nu is None and not (failed * passed).any() and np.any(failed + passed > 1):
+            raise NoEstimateError(sentence("demands_all_or_none"))
+        return cls(units, np.nan, units.marginal().peak(nu), nu is not None)
+
+    @property
+    def prior(self) -> Outcomes:
+        return beta_at(self.peak.nu, self.peak.log_rate)
+
+    @property
+    def shrinkage(self) -> Array:
+        """(a + b)/(a + b + n): the weight of the fleet's mean in each unit's chance of failure."""
+        worth = self.prior.events + self.prior.passes
+        return floats(special.expit(np.log(worth) - self.log_totals))
+
+    @property
+    def scalars(self) -> dict[str, float | bool]:
+        return {
+            "a": float(self.prior.events),
+            "b": float(self.prior.passes),
+            "nu": float(self.peak.nu),
+            "at_boundary": bool(self.peak.at_boundary),
+        }
+
+    @property
+    @with_limits
+    def forms(self) -> dict[str, float]:
+        high, median = special.betaincinv(self.prior.events, self.prior.passes, _ERROR_FACTOR)
+        return {
+            "mean_probability": float(special.expit(self.peak.log_rate)),
+            "error_factor": 1.0 if self.peak.at_boundary else float(high / median),
+        }
+
+    def _worth(self) -> list[str]:
+        a, b = float(self.prior.events), float(self.prior.passes)
+        return [note("eb_beta", a=a, b=b, demands=a + b, **self.forms)]
 
 
 def fit_fleet(fleet: Fleet, units: Units, nu: float | None) -> FleetFit:
     """The global maximum. The message of a refusal follows "There is no ... estimate: "."""
-    if not units.events.any():
-        raise NoEstimateError(NO_FAILURES)
+    units.require_evidence()
+    if isinstance(units, DemandUnits):
+        return DemandFit.of(units, nu)
     value = np.nan
     if (coordinate := shared_coordinate(fleet, units.family, None)) is not None:
         value = best_value(units, coordinate, lambda x, rough: height(units, x, nu, rough))

@@ -12,12 +12,11 @@ from bayespt.errors import NoEstimateError
 from bayespt.families import LifeFamily
 from bayespt.inference.fleets.fitting import height, walk
 from bayespt.inference.fleets.hyperposterior import Hyperposterior, Nodes, refined
-from bayespt.inference.fleets.units import NO_FAILURES, Units, shared_coordinate
+from bayespt.inference.fleets.units import Units, shared_coordinate
 from bayespt.inference.posteriors.integral import Coordinate
 from bayespt.notes import sentence
 from bayespt.numerics.axis import Axis, Tabulated
 from bayespt.numerics.batches import in_blocks
-from bayespt.numerics.draws import log_gamma_draws
 from bayespt.priors import InvertedGamma, shapes
 from bayespt.samples import Fleet
 
@@ -35,8 +34,7 @@ class Hierarchy:
         self, fleet: Fleet, family: LifeFamily, shape_priors: Any = None, nu: float | None = None
     ) -> None:
         self.units, self.nu = Units.of(fleet, family), nu
-        if not self.units.events.any():
-            raise NoEstimateError(NO_FAILURES)
+        self.units.require_evidence()
         self._coordinate = shared_coordinate(fleet, self.units.family, shape_priors)
         self.notes = shapes.notes(shapes.resolve(fleet, family, shape_priors), shape_priors)
 
@@ -90,12 +88,7 @@ class Hierarchy:
     def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         """Independent draws of `log_mu`, `nu`, any free parameter, and `log_theta` by unit."""
         nodes = self._at(rng.random((size, 3)))
-        log_thetas = []
-        for block in self.units.blocks(size):
-            events = block.events + nodes.nu[:, None]
-            log_gamma = log_gamma_draws(events, events.shape, rng)
-            log_scale = np.logaddexp(block.log_totals(nodes.value), nodes.log_mu[:, None])
-            log_thetas.append(log_scale - log_gamma)
+        log_thetas = [block.posterior(nodes).draw(rng) for block in self.units.blocks(size)]
         return {
             "log_mu": nodes.log_mu,
             "nu": nodes.nu,

@@ -9,9 +9,11 @@ from scipy import special
 
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.families import Law
+from bayespt.inference.demands import Outcomes
 from bayespt.inference.fleets.fitting import best_value
-from bayespt.inference.fleets.marginal import MarginalLikelihood
-from bayespt.inference.fleets.units import Units, shared_coordinate
+from bayespt.inference.fleets.marginal import GammaPoisson
+from bayespt.inference.fleets.units import DemandUnits, Units, shared_coordinate
+from bayespt.numerics.batches import blocks
 from bayespt.numerics.peaks import scan
 from bayespt.samples import Fleet, Terms
 
@@ -21,13 +23,14 @@ LEAST = 1e-16
 _FEW_UNITS = 200
 _MANY_PAIRS = 100  # pairs of failures within one unit, from which the χ² limit holds
 _BLOCK = 100_000
+_MOST_DEMANDS = 10**9  # the limit of NumPy's hypergeometric draws
 _LOG_NU = np.array([-3.0, -1.5, -0.5, 0.5, 1.5, 3.0])  # about the log of the mean k
 
 
 @with_limits
 def _statistic(events: Array, log_totals: Array) -> Array:
     """The likelihood ratio over a few values of ν; for many units, its slope at the boundary."""
-    marginal = MarginalLikelihood.of(np.atleast_2d(events), np.atleast_2d(log_totals))
+    marginal = GammaPoisson.of(np.atleast_2d(events), np.atleast_2d(log_totals))
     if len(marginal.counts.T) > _FEW_UNITS:
         excess = (marginal.counts - np.exp(marginal.log_expected)) ** 2 - marginal.counts
         return floats(excess.sum(axis=(-2, -1)))
@@ -92,19 +95,43 @@ def differ(
     if (coordinate := shared_coordinate(fleet, units.family, None)) is not None:
         value = best_value(units, coordinate, lambda x, _: float(_pooled(units, x)))
     log_totals = units.log_totals(value)
-    expected = units.events.sum() * special.softmax(log_totals)
+    expected = units.marginal(value).failures * special.softmax(log_totals)
     exact = coordinate is None and (fleet.poisson or not fleet.by_time.any())
     if len(units) > _FEW_UNITS and expected @ expected / 2 > _MANY_PAIRS:
         gain = max(log_marginal - float(_pooled(units, value)), 0.0)
         tail = max(float(special.ndtr(-np.sqrt(2 * gain))), LEAST)
         return tail if gain > 1e-6 else 1.0, "large-sample"
+    if isinstance(units, DemandUnits):
+        return _fisher(units.outcomes, rng)
     if exact or len(units) > _FEW_UNITS:
         # Many units with so few failures are heavily censored, and their counts nearly Poisson.
         drawn = _conditional(units, log_totals, bool(fleet.by_time.any()), rng)
         method = "exact" if exact else "approximate"
     else:
         drawn, method = _bootstrap(fleet, units, value, rng), "bootstrap"
-    observed = _statistic(units.events, log_totals).item()
     drawn = drawn[drawn > -np.inf]  # like the fleet itself, a replication has to have a failure
+    return _rank(_statistic(units.events, log_totals).item(), drawn), method
+
+
+def _rank(observed: float, drawn: Array) -> float:
     beaten = np.sum(drawn >= observed - 1e-9 * (1 + abs(observed)))
-    return float((1 + beaten) / (1 + drawn.size)), method
+    return float((1 + beaten) / (1 + drawn.size))
+
+
+def _fisher(units: Outcomes, rng: np.random.Generator) -> tuple[float, str]:
+    """Fisher's test: given their total, the failures fall on the demands at random."""
+    demands = (units.events + units.passes).astype(np.int64)
+    rarer = min(units.events, units.passes, key=np.sum)
+    total, exact = int(rarer.sum()), demands.sum() < _MOST_DEMANDS
+
+    def surprise(counts: Array) -> Array:
+        return floats(special.betaln(counts + 1, np.maximum(demands - counts, 0) + 1).sum(axis=-1))
+
+    found = []
+    for block in blocks(DRAWS, demands.size):
+        size = block.stop - block.start
+        if exact:
+            found.append(surprise(rng.multivariate_hypergeometric(demands, total, size)))
+        else:
+            found.append(surprise(rng.multinomial(total, demands / demands.sum(), size)))
+    return _rank(surprise(rarer).item(), np.concatenate(found)), "exact" if exact else "approximate"

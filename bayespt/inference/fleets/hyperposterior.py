@@ -1,7 +1,7 @@
 """The posterior of (μ, ν) when G is known, on a grid that follows it however narrow it is.
 
-The hyperprior is flat in log(ν/μ), with the density ν·k̄/(ν + k̄)² on log ν: the uniform shrinkage
-prior, k̄ being the mean of k. The posterior is proper once anything has failed.
+The hyperprior is flat in log(ν/μ), with `log_hyperprior` on log ν. The posterior is proper once
+anything has failed.
 """
 
 from dataclasses import dataclass, replace
@@ -10,8 +10,9 @@ from typing import Self
 import numpy as np
 from scipy import interpolate
 
-from bayespt.arrays import NUMPY, Array, floats, with_limits
-from bayespt.inference.fleets.marginal import MarginalLikelihood
+from bayespt.arrays import Array, floats, with_limits
+from bayespt.inference.fleets.hyperprior import log_hyperprior
+from bayespt.inference.fleets.marginal import Marginal
 from bayespt.numerics.axis import Axis, Tabulated
 from bayespt.numerics.roots import solve_increasing
 
@@ -23,7 +24,10 @@ _ROW_ERROR = 3e-8  # what one row of the grid may add to the error of a tail pro
 
 @dataclass(frozen=True)
 class Nodes:
-    """A mixture of inverted-gamma priors, each with its own value of any free parameter."""
+    """A mixture of priors, each with its own value of any free parameter.
+
+    ν/μ is the mean rate of an inverted gamma, or the odds a/b of a beta.
+    """
 
     weights: Array
     nu: Array
@@ -63,12 +67,11 @@ class Hyperposterior:
 
     @classmethod
     @with_limits
-    def of(cls, marginal: MarginalLikelihood, nu: float | None = None, size: int = 65) -> Self:
+    def of(cls, marginal: Marginal, nu: float | None = None, size: int = 65) -> Self:
         """The posterior on `size` rows, or on the one row of a fixed ν."""
 
         def log_prior(log_nu: Array) -> Array:
-            odds = log_nu - np.log(marginal.failures / marginal.size)
-            return floats(odds - 2 * NUMPY.softplus(odds))
+            return floats(log_hyperprior(log_nu, (marginal.failures / marginal.size).item()))
 
         def rough(log_nu: Array) -> Array:
             # Over the rate, the likelihood is a bell, or an exponential where ν is small.
@@ -126,7 +129,7 @@ class Hyperposterior:
         return log_nu, refined(self.rates.axis, self.log_density, 8).invert(second, row)[0]
 
 
-def _rate_axis(marginal: MarginalLikelihood, log_nu: Array) -> Axis:
+def _rate_axis(marginal: Marginal, log_nu: Array) -> Axis:
     """Nodes about the one peak of each row, out to where it has fallen by the full depth."""
     centre, curvature = marginal.best_rate(log_nu)
     top, width = marginal.gain(centre, log_nu), np.minimum(2 / np.sqrt(curvature), 2.0)

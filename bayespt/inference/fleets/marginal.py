@@ -4,6 +4,7 @@ The coordinates are log ν and the log of the mean rate ν/μ over the pooled ra
 depends on the time unit, and the boundary ν = inf is the ordinary point where the second is 0.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -17,7 +18,7 @@ from bayespt.numerics.roots import solve_increasing
 from bayespt.numerics.stable import log_rising
 
 _ORDER = 12
-_SCAN = np.linspace(0, 1, 64)
+SCAN = np.linspace(0, 1, 64)
 _NOISE = 1e-10  # a gain over the boundary that rounding could have made
 
 
@@ -42,11 +43,97 @@ class BestPrior:
         return floats(np.log(self.nu) - self.log_rate)
 
 
+class Marginal(ABC):
+    """A fleet's likelihood of (ν, rate), and the search for its global maximum.
+
+    The properties are laid out as (*batch, 1), and the methods take (*batch, points).
+    """
+
+    @property
+    @abstractmethod
+    def size(self) -> Array:
+        """The number of units."""
+
+    @property
+    @abstractmethod
+    def failures(self) -> Array:
+        """The events that tell of the rate."""
+
+    @property
+    def largest_term(self) -> Array:
+        """The size of the terms that cancel in `gain`, which sets its rounding error."""
+        return self.failures
+
+    @property
+    @abstractmethod
+    def log_pooled_rate(self) -> Array:
+        """The best rate on the boundary, from which `rate` is measured."""
+
+    @property
+    @abstractmethod
+    def pooled(self) -> Array:
+        """The log likelihood on the boundary."""
+
+    @property
+    @abstractmethod
+    def scan(self) -> Array:
+        """Values of log ν from below any peak to where units no longer differ."""
+
+    @abstractmethod
+    def gain(self, rate: Array, log_nu: Array) -> Array:
+        """The log marginal likelihood above that of the boundary."""
+
+    @abstractmethod
+    def best_rate(self, log_nu: Array) -> tuple[Array, Array]:
+        """The one maximum over the rate at each ν, and the curvature there."""
+
+    @abstractmethod
+    def _slope(self, log_nu: Array) -> Array:
+        """The derivative of the profile, over ν."""
+
+    def profile(self, log_nu: Array) -> Array:
+        """The gain at the best rate."""
+        return self.gain(self.best_rate(log_nu)[0], log_nu)
+
+    @with_limits
+    def peak(self, nu: float | None = None) -> BestPrior:
+        """The global maximum, or the maximum at a fixed ν."""
+        log_nu = self._local_maxima() if nu is None else np.full(self.size.shape, np.log(nu))
+        rate = self.best_rate(log_nu)[0]
+        gain = self.gain(rate, log_nu)
+        best = np.argmax(np.nan_to_num(gain, nan=-np.inf), axis=-1, keepdims=True)
+        log_nu, rate, gain = (np.take_along_axis(x, best, -1) for x in (log_nu, rate, gain))
+        found = np.full(gain.shape, nu or np.nan)
+        if nu is None:
+            inside = gain > _NOISE + 1e-13 * self.largest_term
+            found = np.where(inside, np.exp(log_nu), np.inf)
+            rate, gain = np.where(inside, rate, 0.0), np.where(inside, gain, 0.0)
+        parts = found, rate + self.log_pooled_rate, gain + self.pooled, gain
+        return BestPrior(*(np.where(self.failures > 0, part, np.nan)[..., 0] for part in parts))
+
+    def _local_maxima(self) -> Array:
+        """The two highest peaks of the profile over ν. A missing one stays at a scanned value."""
+        heights = self.profile(self.scan)
+        middle = heights[..., 1:-1]
+        peaked = (middle >= heights[..., :-2]) & (middle > heights[..., 2:])
+        order = np.argsort(np.where(peaked, -middle, np.inf), axis=-1)[..., :2]
+        real, start = (np.take_along_axis(x, order, -1) for x in (peaked, self.scan[..., 1:]))
+        step = self.scan[..., 1:2] - self.scan[..., :1]
+
+        def descent(log_nu: Array) -> Array:
+            near = np.clip(log_nu, start - step, start + step)
+            slope = self._slope(near) * np.exp(near)
+            return np.where(real & (near == log_nu) & (np.abs(slope) > 1e-11), -slope, 0.0)
+
+        root = solve_increasing(descent, start, step / 3.001)
+        return np.where(np.abs(root - start) <= step, root, start)
+
+
 @dataclass(frozen=True)
-class MarginalLikelihood:
+class GammaPoisson(Marginal):
     """Σ over units of ν·log μ + log Γ(k + ν) - log Γ(ν) - (k + ν)·log(S + μ).
 
-    The fields are laid out as (*batch, 1, units), and the methods take (*batch, points).
+    The fields are laid out as (*batch, 1, units).
     """
 
     log_expected: Array
@@ -57,7 +144,7 @@ class MarginalLikelihood:
     counts: Array
     repeats: Array
     """Values of k, and how many units have each."""
-    log_pooled_rate: Array
+    _log_pooled_rate: Array
 
     @classmethod
     @with_limits
@@ -68,13 +155,12 @@ class MarginalLikelihood:
         spread = log_total + log_rate[..., None]
         columns = [spread, np.ones(k.shape), k, k, np.ones(k.shape)]
         if k.ndim == 1 and k.size > 4 * _ORDER and k.any():
-            columns = [*_condensed(spread, k), *np.unique(k, return_counts=True)]
+            columns = [*condensed(spread, k), *np.unique(k, return_counts=True)]
         spread, units, weights, counts, repeats = (column[..., None, :] for column in columns)
         return cls(spread, units, weights, counts, repeats, log_rate[..., None])
 
     @cached_property
     def size(self) -> Array:
-        """The number of units."""
         return floats(self.repeats.sum(axis=-1))
 
     @cached_property
@@ -82,8 +168,11 @@ class MarginalLikelihood:
         return floats((self.repeats * self.counts).sum(axis=-1))
 
     @property
+    def log_pooled_rate(self) -> Array:
+        return self._log_pooled_rate
+
+    @property
     def pooled(self) -> Array:
-        """The log likelihood on the boundary."""
         return floats(self.failures * (self.log_pooled_rate - 1))
 
     def _terms(self, rate: Array, log_nu: Array) -> tuple[Array, Array]:
@@ -93,7 +182,6 @@ class MarginalLikelihood:
 
     @with_limits
     def gain(self, rate: Array, log_nu: Array) -> Array:
-        """The log marginal likelihood above that of the boundary."""
         z, nu = self.log_expected + (rate - log_nu)[..., None], np.exp(log_nu)
         rising = np.vecdot(log_rising(nu[..., None], self.counts, NUMPY), self.repeats)
         # The terms in k and in ν stay apart, since a tiny ν matters where the rate is huge.
@@ -126,12 +214,7 @@ class MarginalLikelihood:
             rate = np.where(inside, newton, (low + high) / 2)
         return rate, floats(curvature)
 
-    def profile(self, log_nu: Array) -> Array:
-        """The gain at the best rate."""
-        return self.gain(self.best_rate(log_nu)[0], log_nu)
-
     def _slope(self, log_nu: Array) -> Array:
-        """The derivative of the profile, over ν."""
         z, _ = self._terms(self.best_rate(log_nu)[0], log_nu)
         nu = np.exp(log_nu)[..., None]
         rising = np.vecdot(special.digamma(nu + self.counts) - special.digamma(nu), self.repeats)
@@ -140,47 +223,13 @@ class MarginalLikelihood:
     @cached_property
     @with_limits
     def scan(self) -> Array:
-        """Values of log ν from below any peak to where units no longer differ."""
         failed = np.vecdot(self.counts > 0, self.repeats) / self.size
         span = np.ptp(self.log_expected, axis=-1) + np.log(self.size * self.failures)
         low, high = np.log(failed / (5 + span)) - 2, np.log(self.counts.max(axis=-1)) + 12
-        return floats(low + (high - low) * _SCAN)
-
-    @with_limits
-    def peak(self, nu: float | None = None) -> BestPrior:
-        """The global maximum, or the maximum at a fixed ν."""
-        log_nu = self._local_maxima() if nu is None else np.full(self.size.shape, np.log(nu))
-        rate = self.best_rate(log_nu)[0]
-        gain = self.gain(rate, log_nu)
-        best = np.argmax(np.nan_to_num(gain, nan=-np.inf), axis=-1, keepdims=True)
-        log_nu, rate, gain = (np.take_along_axis(x, best, -1) for x in (log_nu, rate, gain))
-        found = np.full(gain.shape, nu or np.nan)
-        if nu is None:
-            inside = gain > _NOISE + 1e-13 * self.failures
-            found = np.where(inside, np.exp(log_nu), np.inf)
-            rate, gain = np.where(inside, rate, 0.0), np.where(inside, gain, 0.0)
-        parts = found, rate + self.log_pooled_rate, gain + self.pooled, gain
-        return BestPrior(*(np.where(self.failures > 0, part, np.nan)[..., 0] for part in parts))
-
-    def _local_maxima(self) -> Array:
-        """The two highest peaks of the profile over ν. A missing one stays at a scanned value."""
-        heights = self.profile(self.scan)
-        middle = heights[..., 1:-1]
-        peaked = (middle >= heights[..., :-2]) & (middle > heights[..., 2:])
-        order = np.argsort(np.where(peaked, -middle, np.inf), axis=-1)[..., :2]
-        real, start = (np.take_along_axis(x, order, -1) for x in (peaked, self.scan[..., 1:]))
-        step = self.scan[..., 1:2] - self.scan[..., :1]
-
-        def descent(log_nu: Array) -> Array:
-            near = np.clip(log_nu, start - step, start + step)
-            slope = self._slope(near) * np.exp(near)
-            return np.where(real & (near == log_nu) & (np.abs(slope) > 1e-11), -slope, 0.0)
-
-        root = solve_increasing(descent, start, step / 3.001)
-        return np.where(np.abs(root - start) <= step, root, start)
+        return floats(low + (high - low) * SCAN)
 
 
-def _condensed(values: Array, events: Array) -> tuple[Array, Array, Array]:
+def condensed(values: Array, events: Array) -> tuple[Array, Array, Array]:
     """A few points, with weights that give Σ f(value) and Σ k·f(value) to rounding error.
 
     That holds for any f as smooth as log(1 + exp(x)), which Chebyshev interpolation on panels of
@@ -205,4 +254,4 @@ def fit_prior(events: Values, total: Values, nu: float | None = None) -> BestPri
     >>> fit_prior([[2, 10], [2, 10]], [[1, 100], [20, 100]]).nu.round(1).tolist()
     [0.8, inf]
     """
-    return MarginalLikelihood.of(events, np.log(total)).peak(nu)
+    return GammaPoisson.of(events, np.log(total)).peak(nu)

@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 from scipy import optimize, special
 
-from bayespt.arrays import NUMPY, Array, floats, where, with_limits
+from bayespt.arrays import Array, floats, where, with_limits
 from bayespt.exact.quantities import PowerLaw, quantity_of
-from bayespt.exact.statistic import Totals
-from bayespt.families import Law
+from bayespt.families import Family, Law
+from bayespt.inference.fleets.conjugate import GammaPosterior, UnitPosterior
 from bayespt.inference.fleets.hierarchy import even_points
 from bayespt.inference.fleets.hyperposterior import Nodes
-from bayespt.inference.fleets.units import Units
+from bayespt.inference.fleets.units import DemandUnits, Units
 from bayespt.numerics.roots import solve_increasing
 from bayespt.targets import LifeTarget, Reliability
 
@@ -24,7 +24,7 @@ _NEGLIGIBLE = 1e-11
 
 @dataclass(frozen=True)
 class Mixture:
-    """At each node, a unit's θ is (S + μ)/Gamma(k + ν). Arrays are laid out as (nodes, units).
+    """At each node, a unit has a conjugate posterior. Arrays are laid out as (nodes, units).
 
     The targets that the methods take have single numbers as arguments.
     """
@@ -32,14 +32,15 @@ class Mixture:
     nodes: Nodes
     units: Units
 
-    def _parts(self) -> tuple[Array, Array]:
-        """k + ν and log(S + μ)."""
-        nodes, units = self.nodes, self.units
-        log_scale = np.logaddexp(units.log_totals(nodes.value), nodes.log_mu[:, None])
-        return units.events + nodes.nu[:, None], log_scale
+    def _given(self) -> UnitPosterior:
+        return self.units.posterior(self.nodes)
+
+    @property
+    def _family(self) -> Family:
+        return self.units.family_at(self.nodes.value[..., None])
 
     def _law(self, log_theta: Array) -> Law:
-        return Law(self.units.family_at(self.nodes.value[..., None]), log_theta)
+        return Law(self._family, log_theta)
 
     def _in_blocks(self, function: Callable[[Self], Array]) -> Array:
         blocks = self.units.blocks(len(self.nodes))
@@ -91,12 +92,12 @@ class Mixture:
 
     def _tails(self, target: LifeTarget) -> Callable[[Array], Array]:
         """The distribution function of the target at each node."""
-        events, log_scale = self._parts()
-        law = self._law(log_scale - np.log(events))
+        given = self._given()
+        law = self._law(given.typical())
         typical, rises = target.value(law), target.increasing(law.family)
 
         def tails(values: Array) -> Array:
-            above = _gamma_cdf(events, log_scale - target.log_theta(values, law.family))
+            above = given.above(target.log_theta(values, law.family))
             # Where no θ gives this value, every θ gives one on the same side of it.
             return where(np.isnan(above), typical <= values, where(rises, 1 - above, above))
 
@@ -113,14 +114,13 @@ class Mixture:
             return where(np.isnan(value), end, value)
         if q in (0, 1):
             return end
-        if not target.inverts(self._law(floats(0)).family):
+        if not target.inverts(self._family):
             return self._sampled_quantile(target, q)
         bounded = np.isfinite(target.ceiling)
         forth, back = (special.logit, special.expit) if bounded else (np.log, np.exp)
 
         def problem(part: Mixture) -> tuple[Callable[[Array], Array], Array]:
-            events, log_scale = part._parts()
-            typical = forth(target.value(part._law(log_scale - np.log(events + 0.5))))
+            typical = forth(target.value(part._law(part._given().typical(0.5))))
             tails = part._tails(target)
             start = part.nodes.weights @ np.clip(
                 np.nan_to_num(typical), -700, 30 if bounded else 700
@@ -136,10 +136,10 @@ class Mixture:
             return np.full(len(self.units), np.inf if q else -np.inf)
 
         def problem(part: Mixture) -> tuple[Callable[[Array], Array], Array]:
-            events, log_scale = part._parts()
-            centre, spread = part.nodes.weights @ (log_scale - np.log(events)), 1 / events
+            given = part._given()
+            centre, spread = part.nodes.weights @ given.typical(), 1 / given.events
             start = centre + special.ndtri(q) * np.sqrt(np.minimum(part.nodes.weights @ spread, 9))
-            return lambda z: 1 - _gamma_cdf(events, log_scale - z), start
+            return lambda z: 1 - given.above(z), start
 
         return self._solve(problem, q)
 
@@ -168,7 +168,9 @@ class Mixture:
         )
 
         def sampled(part: Mixture) -> Array:
-            events, log_scale = part._parts()
+            given = part._given()
+            assert isinstance(given, GammaPosterior)  # only lifetimes have a free parameter
+            events, log_scale = given.events, given.log_scale
             gamma = where(events > 0, special.gammaincinv(events, points[:, 3:]), 0.0)
             columns = (log_scale - np.log(gamma)).T[..., None]
             values = np.hstack([target.value(part._law(column)) for column in columns])
@@ -184,14 +186,7 @@ class Mixture:
             return found
 
         def means(part: Mixture) -> Array:
-            events, log_scale = part._parts()
-            family = part._law(log_scale).family
-            if isinstance(target, Reliability):
-                log_tail = -events * NUMPY.softplus(
-                    family.log_cumulative_hazard(target.t, log_scale)
-                )
-                return floats(np.exp(log_tail) if family.rising else -np.expm1(log_tail))
-            return quantity_of(target, family).mean(Totals(events, np.exp(log_scale)))
+            return part._given().mean(target, part._family)
 
         def relative(part: Mixture) -> Array:
             return floats((values := means(part)) / (part.nodes.weights @ values))
@@ -207,6 +202,8 @@ class Mixture:
         needs the mean of μ^p, whose tail falls as μ to the power of minus all the failures.
         """
         family, events = self.units.family, self.units.events
+        if isinstance(self.units, DemandUnits):
+            return np.ones(events.shape, dtype=bool)
         quantity = None if family.free else quantity_of(target, family)
         if not isinstance(quantity, PowerLaw) or not events.any():
             return np.full(events.shape, isinstance(target, Reliability))
@@ -224,11 +221,3 @@ class Mixture:
             rest = replace(self, units=self.units.take(np.flatnonzero(median)))
             value[median] = rest.quantile(target, 0.5)
         return value, median
-
-
-def _gamma_cdf(shape: Array, log_x: Array) -> Array:
-    """P(Gamma(shape) ≤ x), which for a small shape is far from 0 even where x underflows."""
-    found = special.gammainc(shape, np.exp(log_x))
-    if np.any(tiny := log_x < -600):
-        found = where(tiny, np.exp(shape * log_x - special.gammaln(shape + 1)), found)
-    return where(shape > 0, found, 1 + 0 * np.sign(log_x))

@@ -11,7 +11,11 @@ from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact.sufficient import totals
 from bayespt.families import Family, LifeFamily, proportional
-from bayespt.inference.fleets.marginal import MarginalLikelihood
+from bayespt.inference.demands import Outcomes
+from bayespt.inference.fleets.beta_binomial import BetaBinomial, beta_at
+from bayespt.inference.fleets.conjugate import GammaPosterior, UnitPosterior
+from bayespt.inference.fleets.hyperposterior import Nodes
+from bayespt.inference.fleets.marginal import GammaPoisson, Marginal
 from bayespt.inference.posteriors.integral import Coordinate, coordinates_of
 from bayespt.likelihood import Likelihood
 from bayespt.notes import sentence
@@ -20,10 +24,7 @@ from bayespt.priors import shapes
 from bayespt.samples import Fleet, Pair, Terms, as_data
 
 BLOCK = 200_000  # values held at once
-NO_FAILURES = (
-    "nothing has failed in any unit, so the data cannot tell how long the units last or how much "
-    "they differ. Give a prior, or pool the units for a confidence bound."
-)
+_MOST_DEMANDS = 1e12  # keeps the rounding error of the log likelihood near 1e-3
 
 
 def fleet_family(family: LifeFamily) -> Family:
@@ -54,9 +55,12 @@ class Units:
     """Failures to allow for in each unit, beyond those seen."""
 
     @classmethod
-    def of(cls, fleet: Fleet, family: LifeFamily) -> Self:
+    def of(cls, fleet: Fleet, family: LifeFamily) -> "Units":
         """The units of a fleet, or a refusal if they do not reduce to (k, S)."""
         family = fleet_family(family)
+        starts = np.searchsorted(fleet.unit_of_row, np.arange(len(fleet)))
+        if fleet.on_demand:
+            return DemandUnits(fleet.terms, starts, family)
         if len(family.free) > 1:
             raise NoEstimateError(
                 sentence(
@@ -74,12 +78,16 @@ class Units:
             )
             raise NoEstimateError(sentence("fleet_unit_not_reducible", name=name, family=family))
         totals(fleet, family)  # refuses a unit with no time at risk
-        return cls(fleet.terms, np.searchsorted(fleet.unit_of_row, np.arange(len(fleet))), family)
+        return cls(fleet.terms, starts, family)
 
-    @classmethod
-    def untried(cls, family: Family) -> Self:
-        """One unit that has not run yet."""
-        return cls(Terms.of([1.0]), np.zeros(1, dtype=int), family)
+    def untried(self) -> Self:
+        """One unit of this kind that has not run yet."""
+        return type(self)(Terms.of([1.0]), np.zeros(1, dtype=int), self.family)
+
+    def require_evidence(self) -> None:
+        """Refuse units to which no prior can be fitted, in words that follow a colon."""
+        if not self.events.any():
+            raise NoEstimateError(sentence("fleet_no_failures"))
 
     def __len__(self) -> int:
         return self.starts.size
@@ -130,8 +138,45 @@ class Units:
         slopes = self.family_at(floats(value)[..., None]).log_slope(self.terms.time)
         return weighted_sum(slopes, self.terms.exact)
 
-    def marginal(self, value: Values = np.nan) -> MarginalLikelihood:
-        return MarginalLikelihood.of(self.events, self.log_totals(value))
+    def marginal(self, value: Values = np.nan) -> Marginal:
+        return GammaPoisson.of(self.events, self.log_totals(value))
+
+    def posterior(self, nodes: Nodes) -> UnitPosterior:
+        """Each unit's posterior at each node, laid out as (nodes, units)."""
+        log_scale = np.logaddexp(self.log_totals(nodes.value), nodes.log_mu[:, None])
+        return GammaPosterior(self.events + nodes.nu[:, None], log_scale)
+
+
+class DemandUnits(Units):
+    """Pass/fail units. Their totals are their demands, and their prior is a beta."""
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        counts = self.terms.below, self.terms.above
+        return Outcomes(*(np.add.reduceat(column, self.starts) for column in counts))
+
+    @cached_property
+    def events(self) -> Array:
+        return floats(self.outcomes.events)
+
+    def require_evidence(self) -> None:
+        passes = self.outcomes.passes
+        if not (self.events.any() and passes.any()):
+            outcome = "passed" if passes.any() else "failed"
+            raise NoEstimateError(sentence("demands_all_alike", outcome=outcome))
+        if passes.sum() + self.events.sum() > _MOST_DEMANDS:
+            raise NoEstimateError(sentence("demands_too_many", most=_MOST_DEMANDS))
+
+    @with_limits
+    def log_totals(self, value: Values = np.nan) -> Array:
+        return floats(np.log(self.events + self.outcomes.passes))
+
+    def marginal(self, value: Values = np.nan) -> Marginal:
+        return BetaBinomial.of(self.outcomes)
+
+    def posterior(self, nodes: Nodes) -> UnitPosterior:
+        prior = beta_at(nodes.nu[:, None], (np.log(nodes.nu) - nodes.log_mu)[:, None])
+        return self.outcomes.plus(prior.events, prior.passes)
 
 
 def shared_coordinate(fleet: Fleet, family: Family, given: Any) -> Coordinate | None:

@@ -165,14 +165,12 @@ def test_the_plot_of_a_large_fleet_says_what_it_leaves_out():
         shrinkage(bp.estimate(bp.Complete([1, 2])))
 
 
-@pytest.mark.parametrize("failures", [1, 50])
-def test_one_failed_unit_among_thousands_does_not_make_the_rest_perfect(failures):
-    fleet = bp.Fleet.from_counts(np.append(failures, np.zeros(2999)), np.ones(3000))
-    pooled = np.exp(-stats.chi2.isf(0.025, 2 * failures + 2) / 2 / 3000)
-    result = bp.estimate(fleet, target=bp.Reliability(1), estimators=["eb", "hierarchical"])
-    np.testing.assert_allclose(result.lower[:, 1:], pooled)
-    assert np.all(result.lower < result.upper) and noted(result, "stretched")
-    assert bp.predict_unit(fleet, target=bp.Reliability(1)).lower == pytest.approx(pooled)
+def test_one_bad_unit_does_not_make_the_rest_better_than_they_show_together():
+    fleet = bp.Fleet.from_counts([100] + [0] * 39, np.ones(40))
+    asked = {"target": bp.Power(-1), "side": "upper", "level": 0.9}
+    result, new = bp.estimate(fleet, estimators="eb", **asked), bp.predict_unit(fleet, **asked)
+    np.testing.assert_allclose([*result.upper[0, 1:], new.upper], stats.chi2.ppf(0.9, 2) / 2 / 39)
+    assert noted(result, "Do not rely") and noted(new, "Do not rely")
 
 
 def test_a_shape_that_has_no_maximum_leaves_the_hierarchical_row():
@@ -184,22 +182,6 @@ def test_a_shape_that_has_no_maximum_leaves_the_hierarchical_row():
 def test_a_unit_without_failures_keeps_the_mle_row_where_g_is_inverted_numerically():
     result = bp.estimate(plain.lifetimes(), FAMILIES["modified_weibull"], bp.Quantile(0.1))
     assert result.estimate.sel(estimator="mle", unit="e") == np.inf
-
-
-@pytest.mark.parametrize("level", [0.8, 0.9])
-def test_a_one_sided_bound_in_a_sparse_fleet_claims_no_more_than_the_pooled_one(level):
-    fleet = bp.Fleet.from_counts([1] + [0] * 19, np.ones(20))
-    asked = {"target": bp.Power(-1), "side": "upper", "level": level}
-    pooled = stats.gamma.ppf(level, 2) / 20
-    result, new = bp.estimate(fleet, estimators="eb", **asked), bp.predict_unit(fleet, **asked)
-    np.testing.assert_allclose([*result.upper[0, 1:], new.upper], pooled)
-    assert noted(result, "Do not rely") and noted(new, "Do not rely")
-
-
-def test_a_bound_is_not_stretched_beyond_the_units_own():
-    fleet = bp.Fleet.from_counts([40, 0, 0, 0, 0], np.ones(5))
-    result = bp.estimate(fleet, target=bp.Power(-1), estimators="eb")
-    np.testing.assert_allclose(result.upper[0, 1:], -np.log(0.025))
 
 
 def test_the_open_side_of_a_prediction_is_never_nan():

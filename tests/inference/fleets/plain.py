@@ -45,7 +45,8 @@ def hyperposterior(events, total, log_rates, log_nus):
     nu = np.exp(log_nus)[:, None]
     mu, mean = nu / np.exp(log_rates), np.mean(events)
     prior = nu * mean / (nu + mean) ** 2 * np.gradient(log_rates)
-    return mu, nu, log_marginal(events, total, mu, nu) + np.log(prior)
+    sparse = 0.15 * max(0, 1 - mean) / nu
+    return mu, nu, log_marginal(events, total, mu, nu) + np.log(prior) - sparse
 
 
 def far(size):

@@ -28,16 +28,25 @@ def test_the_pump_table():
     np.testing.assert_allclose(row(pumps, base="eb")[:, [0, 6, 9]], published, atol=1e-6)
 
 
+def test_a_sparse_fleet_needs_no_guard():
+    fleet = bp.Fleet.from_counts([3] + [0] * 39, [100] * 40)
+    published = [[0.0124470, 0.000450078], [0.0404251, 0.00396100]]
+    np.testing.assert_allclose(row(fleet)[::2, :2], published, rtol=5e-6)
+    said = " ".join(bp.estimate(fleet).attrs["notes"])
+    assert "average over the units" in said and "Do not rely" not in said
+
+
 @pytest.mark.parametrize(
     ("data", "log_rates", "log_nus"),
     [
         (([3, 3, 3, 3], [2, 2, 2, 2]), plain.far(1000), (-6, 18, 81)),
         (([2, 10], [1, 100]), plain.far(800), (-9, 18, 81)),
         (([0, 1, 4, 0, 9], [1, 2, 3, 8, 2]), plain.far(600), (-7, 16, 81)),
+        (([0, 1, 0, 0, 0], [1, 2, 3, 8, 2]), np.sinh(np.linspace(-3.8, 7.2, 800)), (-5, 16, 81)),
         (plain.counts(600, 2.0), np.linspace(-0.4, 0.4, 31), (-0.5, 2.5, 41)),
         (plain.counts(600, np.inf), np.linspace(-0.2, 0.2, 101), (1, 20, 61)),
     ],
-    ids=["identical", "two peaks", "zeros", "large", "large on the boundary"],
+    ids=["identical", "two peaks", "zeros", "sparse", "large", "large on the boundary"],
 )
 def test_the_quadrature_agrees_with_a_plain_grid(data, log_rates, log_nus):
     events, total = data
