@@ -12,8 +12,8 @@ from bayespt.families import Law, LifeFamily
 from bayespt.inference.problem import Group
 from bayespt.ppl import priors
 from bayespt.ppl.derived import Derived, derived_variables
+from bayespt.ppl.distributions import observed_variable
 from bayespt.ppl.observations import Observations
-from bayespt.ppl.observing import observed_variable
 from bayespt.ppl.pointwise import inside
 from bayespt.ppl.specification import Specification
 from bayespt.ppl.tensors import PYTENSOR, symbolic, tensor
@@ -32,7 +32,8 @@ def model(
     """The `pm.Model` that `bp.posterior` samples, to sample, extend or draw from as you like.
 
     Its variables are those of `bp.posterior`, and the data are the observed variable `observed`
-    (for a Pair, `observed_strength` and `observed_stress`). Prior predictive draws need a `prior`.
+    over `observation` (for a Pair, both end in `_strength` or `_stress`). Prior predictive draws
+    need a `prior`.
 
     >>> import bayespt as bp
     >>> records = model(bp.Records([2, 5, 9, 14]), "weibull", targets=[bp.Reliability(10)])
@@ -53,18 +54,27 @@ def build(spec: Specification, derived: Sequence[Derived] = (), *, grouped: bool
             p.name: priors.parameter(p.name, p.prior, (p.low, p.high), start[p.name])
             for p in spec.parameters
         }
+        fixed = any(p.threshold for family in spec.problem.families for p in family.free_parameters)
         for side in spec.groups:
             log_theta = _log_theta(spec, side, spec.family_at(side, unknowns))
-            unknowns[f"log_theta{side.suffix}"] = log_theta
-            pm.Deterministic(f"theta{side.suffix}", pt.exp(log_theta), dims=tuple(units) or None)
+            unknowns[log_theta.name] = _with_exponential(log_theta, tuple(units) or None)
             observations = Observations(side.data) if grouped else Observations.of(side.data)
-            observed_variable(
-                f"observed{side.suffix}", observations, spec.law(side, unknowns, PYTENSOR)
-            )
+            built.add_coord(dim := f"observation{side.suffix}", np.arange(observations.rows.size))
+            law = spec.law(side, unknowns, PYTENSOR)
+            observed_variable(f"observed{side.suffix}", observations, law, dim, fixed)
         for each in derived:
             value = tensor(each.value(spec, unknowns, PYTENSOR))
             pm.Deterministic(each.name, value, dims=(*units, *each.coords) or None)
     return built
+
+
+def _with_exponential(logarithm: Any, dims: tuple[str, ...] | None = None) -> Any:
+    """Add `x` beside `log_x`, and return a log that follows `pm.do` on either of them.
+
+    Left alone, it simplifies to `log_x`, which stays finite where x overflows.
+    """
+    value = pm.Deterministic(logarithm.name.removeprefix("log_"), pt.exp(logarithm), dims=dims)
+    return pt.where(pt.eq(value, pt.exp(logarithm)), logarithm, pt.log(value))
 
 
 def _log_theta(spec: Specification, side: Group, family: LifeFamily) -> Any:
@@ -80,8 +90,7 @@ def _log_theta(spec: Specification, side: Group, family: LifeFamily) -> Any:
         pooled = pt.logsumexp(tensor(log_total)) - np.log(failures)
         spread = pt.sqrt(1 / failures + (1 + 1 / (events.size * nu)) / (events.size * nu))
         log_mu = priors.flat("log_mu", pooled + pt.log(nu), spread)
-        pm.Deterministic("mu", pt.exp(log_mu))
-        prior = log_mu, nu
+        prior = _with_exponential(log_mu), nu
     return priors.log_theta("log_theta", prior, log_total, events, dims="unit")
 
 

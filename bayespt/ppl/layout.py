@@ -78,6 +78,19 @@ class Layout:
         variables = {name: self._label(values, self.units) for name, values in densities.items()}
         return self._dataset(variables, self.units)
 
+    def _by_side(
+        self, whole: xr.DataArray, observed: Sequence[Observations]
+    ) -> dict[str, xr.DataArray]:
+        """The values of each group of several, under the names that `bp.model` gives them."""
+        parts, start = {}, 0
+        for side, each in zip(self.spec.groups, observed, strict=True):
+            dim, size = f"observation{side.suffix}", each.rows.size
+            if side.suffix:
+                part = whole.isel(observation=slice(start, start + size)).rename(observation=dim)
+                parts[f"observed{side.suffix}"] = part.assign_coords({dim: np.arange(size)})
+            start += size
+        return parts
+
     def likelihood_groups(
         self, unknowns: Mapping[str, Array], statistics: xr.Dataset, always: bool
     ) -> dict[str, xr.Dataset]:
@@ -87,20 +100,28 @@ class Layout:
         units = sum(each.units.sum() for each in self.observations)
         groups = {}
         pointwise = self.independent and units * size <= _MOST_VALUES
-        observed = [Observations(side.data, by_unit=pointwise) for side in sides]
+        observed = [
+            Observations(side.data, by_unit=True) if pointwise else Observations.of(side.data)
+            for side in sides
+        ]
         values = np.concatenate([each.values for each in observed])
         index = {"observation": np.arange(values.size)}
-        groups["observed_data"] = xr.Dataset({"observed": ("observation", values)}, index)
+        data = xr.Dataset({"observed": ("observation", values)}, index)
+        # By default ArviZ plots all of the data variables here, and takes the only one in the
+        # log-likelihood. So in each group, the other names for a pair's values are coordinates.
+        parts = self._by_side(data["observed"], observed)
+        groups["observed_data"] = data.assign(parts).set_coords("observed") if parts else data
         if pointwise:
-            parts = [
+            columns = [
                 _in_blocks(
                     _log_likelihood(self.spec, side, each, total=False), unknowns, each.rows.size
                 )
                 for side, each in zip(sides, observed, strict=True)
             ]
-            each_unit = np.concatenate(parts, axis=1)
-            variables = {"observed": self._label(each_unit, index)}
-            groups["log_likelihood"] = self._dataset(variables, index)
+            each_unit = np.concatenate(columns, axis=1)
+            whole = self._dataset({"observed": self._label(each_unit, index)}, index)
+            parts = self._by_side(whole["observed"], observed)
+            groups["log_likelihood"] = whole.assign(parts).set_coords(list(parts))
             total = each_unit.sum(axis=1)
         elif always or rows * size <= _MOST_VALUES:
             total = sum(

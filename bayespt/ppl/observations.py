@@ -87,6 +87,28 @@ class Observations:
         """What was observed."""
         return np.where(self.counted, self.terms.exact, self.terms.time * ~self.found_failed)
 
+    def _own(self, span: slice) -> slice:
+        """The observations that come from these rows of the data."""
+        return slice(*np.searchsorted(self.rows, [span.start, span.stop]))
+
+    @cached_property
+    def flagged(self) -> Array:
+        """Which observations mean nothing without a flag that says whether the unit failed."""
+        flagged = np.zeros(self.units.size, dtype=bool)
+        for part, span in self._spans:
+            flagged[span] = part.stopped == "time"
+        return flagged[self.rows]
+
+    @cached_property
+    def successive(self) -> Array:
+        """Pairs of observations, as two rows, whose weights rest on the first not being later."""
+        pairs = [np.empty((2, 0), dtype=np.int64)]
+        for part, span in self._spans:
+            if not part.independent_rows:
+                order = self._own(span).start + np.argsort(part.terms.time, kind="stable")
+                pairs.append(np.stack([order[:-1], order[1:]]))
+        return np.concatenate(pairs, axis=1)
+
     @with_limits
     def draw(self, law: Law, rng: np.random.Generator) -> Array:
         """The values of another sample of this design. The law may vary by observation."""
@@ -95,7 +117,7 @@ class Observations:
         expected = self.terms.time[counts] * np.exp(-law.take(counts).log_theta)
         values[counts] = rng.poisson(expected)
         for part, span in self._spans:
-            own = slice(*np.searchsorted(self.rows, [span.start, span.stop]))
+            own = self._own(span)
             if part.independent_rows and part.stopped == "time":
                 rows = self.rows[own] - span.start
                 values[own] = _followed_up(part.terms, rows, law.take(own), rng)

@@ -2,28 +2,28 @@
 
 from typing import Any
 
-import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
 from bayespt import arguments
-from bayespt.arrays import NUMPY, Array, Namespace, Values
+from bayespt.arrays import Values
 from bayespt.errors import DataError
 from bayespt.families import FamilyLike, Law, LifeFamily, as_family
 from bayespt.likelihood import check_support
+from bayespt.ppl.distributions import lifetimes_variable, observed_variable
 from bayespt.ppl.observations import Observations
-from bayespt.ppl.pointwise import contributions
-from bayespt.ppl.tensors import PYTENSOR, plain, symbolic, tensor
-from bayespt.samples import Fleet, Pair, Sample, as_data
+from bayespt.ppl.tensors import PYTENSOR, provided, symbolic, tensor
+from bayespt.samples import Complete, Fleet, Pair, Sample, as_data
 
 
 def observe(
     name: str,
-    data: Sample | Fleet,
+    data: Sample | Fleet | None,
     family: FamilyLike = "exponential",
     *,
     theta: Values = None,
     log_theta: Values = None,
+    dims: str | tuple[str] | None = None,
     **parameters: Values,
 ) -> Any:
     """Add the likelihood of `data` to the current `pm.Model`, as an observed variable.
@@ -35,7 +35,11 @@ def observe(
 
     The variable holds the age at which each unit was last known to work (for an Exposure stopped
     by time, the failures), and its predictive draws repeat the design. Its log-likelihood is
-    pointwise where the observations are independent, and joint where they are not.
+    pointwise where the observations are independent, and joint where they are not. `dims` names
+    its one dimension.
+
+    With `data=None` it is the unobserved lives of new units, as many as the parameters have
+    values. That is how to predict at new covariates once the data are censored.
 
     >>> import bayespt as bp
     >>> with pm.Model() as regression:
@@ -47,24 +51,46 @@ def observe(
     """
     if pm.Model.get_context(error_if_none=False) is None:
         raise DataError("bp.observe adds to a PyMC model. Call it inside `with pm.Model():`.")
-    if isinstance(as_data(data), Pair):
+    if data is not None and isinstance(as_data(data), Pair):
         raise DataError("Observe pair.strength and pair.stress separately, each with its own θ.")
     if (theta is None) == (log_theta is None):
         raise DataError("Give either theta or log_theta.")
     family = as_family(family)
     parameters = _checked_parameters(family, parameters)
     numbers = {n: float(v) for n, v in parameters.items() if not symbolic(v) and not v.ndim}
-    check_support(data, family.given(**numbers))
+    if data is not None:
+        check_support(data, family.given(**numbers))
     family = family.given(**parameters)
     if theta is not None:
         log_theta = PYTENSOR.log(_checked("theta", theta, arguments.positive))
     else:
         log_theta = _checked("log_theta", log_theta, arguments.finite)
 
+    law = Law(family, log_theta, PYTENSOR)
+    if data is None:
+        return lifetimes_variable(name, None, law, _checked_dimension(dims, None))
     observations = Observations.of(data)
-    for label, value in {"theta": log_theta, **family.values}.items():
-        _check_length(label, value, observations)
-    return observed_variable(name, observations, Law(family, log_theta, PYTENSOR))
+    labelled = {"theta": log_theta, **family.values}
+    checked = [_of_right_length(label, value, observations) for label, value in labelled.items()]
+    dimension = _checked_dimension(dims, observations.rows.size)
+    return observed_variable(name, observations, law.holding(iter(checked), PYTENSOR), dimension)
+
+
+def _checked_dimension(dims: Any, size: int | None) -> str | None:
+    if dims is None:
+        return None
+    names = list(dims) if isinstance(dims, tuple | list) else [dims]
+    if len(names) != 1 or not isinstance(names[0], str):
+        raise DataError(f"dims must be the name of one dimension, not {dims!r}.")
+    model = pm.Model.get_context()
+    if size and names[0] not in model.dim_lengths:
+        model.add_coord(names[0], length=size)
+    if size and (length := int(model.dim_lengths[names[0]].eval(mode="FAST_COMPILE"))) != size:
+        raise DataError(
+            f"The dimension {names[0]!r} has the length {length}, but the data have {size} values. "
+            "A row with a count gives one value for each of its units."
+        )
+    return names[0]
 
 
 def _checked(name: str, value: Values, check: Any) -> Values:
@@ -86,13 +112,11 @@ def _checked_parameters(family: LifeFamily, parameters: dict[str, Values]) -> di
     return {n: _checked(n, v, checks[known[n].zero_allowed]) for n, v in parameters.items()}
 
 
-def _check_length(name: str, value: Values, observations: Observations) -> None:
-    value, data = tensor(value), observations.data
-    shape = value.type.shape
-    if None in shape:
-        shape = tuple(value.shape.eval(mode="FAST_COMPILE").tolist())
-    if shape == () or value.type.shape == (1,):
-        return
+def _of_right_length(name: str, value: Values, observations: Observations) -> Values:
+    """The value, with a check on its length that lasts through `pm.set_data`."""
+    static, data = tensor(value).type.shape, observations.data
+    if static in ((), (1,)):
+        return value
     if isinstance(data, Fleet):
         size, each = len(data), "units"
     elif observations.independent:
@@ -103,62 +127,17 @@ def _check_length(name: str, value: Values, observations: Observations) -> None:
             "on each other. Give units that differ as bp.Censored, or samples that differ as a "
             "bp.Fleet."
         )
+    shape = tuple(value.shape.eval(mode="FAST_COMPILE").tolist()) if None in static else static
     if shape != (size,):
         raise DataError(
             f"{name} has the shape {shape}. Give one value, or one for each of the {size} {each}."
         )
-
-
-def observed_variable(name: str, observations: Observations, law: Law) -> Any:
-    """The observed variable, for a law whose vectors run over rows, or over a fleet's units."""
-    data, terms, counted = observations.data, observations.terms, observations.counted
-    rows = observations.rows
-    law = law.take(data.unit_of_row[rows] if isinstance(data, Fleet) else rows)
-    varying = {n: v for n, v in law.family.values.items() if symbolic(v) or np.ndim(v)}
-    inputs = [tensor(value) for value in (law.log_theta, *varying.values())]
-    inputs = [value.squeeze() if value.type.shape == (1,) else value for value in inputs]
-    # The closures below must not hold on to the model's graph.
-    family = law.family.given(**dict.fromkeys(varying))
-    names, ndims = tuple(varying), [value.ndim for value in inputs]
-    pointwise = observations.independent and bool(
-        observations.by_unit or np.all(observations.units <= 1)
-    )
-
-    def law_from(values: tuple[Values, ...], xp: Namespace) -> Law:
-        log_theta, *others = (v if n else v.squeeze() for v, n in zip(values, ndims, strict=True))
-        return Law(family.given(**dict(zip(names, others, strict=True))), log_theta, xp)
-
-    def logp(value: Values, _: Values, *values: Values) -> Values:
-        value, law = plain(value), law_from(values, PYTENSOR)
-        times, failures = value, terms.exact
-        if (fixed := counted | observations.found_failed).any():
-            times = PYTENSOR.where(fixed, terms.time, value)
-        if counted.any():
-            failures = PYTENSOR.where(counted, value, terms.exact)
-        total = pt.zeros(rows.size if pointwise else ())
-        for where, part in contributions(terms, law, times, failures):
-            if not pointwise:
-                total += tensor(part).sum()
-            else:
-                total = total + part if where.size == rows.size else total[where].inc(part)
-        allowed = [
-            pt.all(law.family[p.name] >= 0 if p.zero_allowed else law.family[p.name] > 0)
-            for p in family.parameters
-            if p.name in names
-        ]
-        return pt.where(pt.all(allowed), total, -np.inf) if allowed else total
-
-    def random(_: Array, *values: Array, rng: np.random.Generator, size: Any) -> Array:
-        return observations.draw(law_from(tuple(map(np.asarray, values)), NUMPY), rng)
-
-    core = ",".join("(n)" if ndim else "()" for ndim in (1, *ndims))
-    return pm.CustomDist(
-        name,
-        tensor(observations.values),  # tells PyMC the length
-        *inputs,
-        logp=logp,
-        random=random,
-        signature=None if pointwise else f"{core}->(n)",
-        observed=observations.values,
-        class_name="Lifetimes",
+    if None not in static or isinstance(data, Complete):
+        return value
+    return provided(
+        value,
+        pt.eq(value.shape[0], size),
+        f"{name} no longer has one value for each of the {size} {each}, whose censoring says "
+        "nothing of other units. To predict the lives of new units, add bp.observe(name, None, "
+        "family, ...) to the model, and give that name in var_names.",
     )

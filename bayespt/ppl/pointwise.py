@@ -35,6 +35,11 @@ def _log_rate(law: Law, times: Values) -> Values:
     return law.log_hazard(times, reverse=not law.family.rising)
 
 
+def log_density(law: Law, times: Values) -> Values:
+    """log f(times), with a gradient wherever it is finite."""
+    return (_log_reliability if law.family.rising else _log_cdf)(law, times) + _log_rate(law, times)
+
+
 def _log_between(law: Law, lower: Values, upper: Values) -> Values:
     """log(F(upper) - F(lower)), from the tail that the family gives without rounding."""
     if law.family.rising:

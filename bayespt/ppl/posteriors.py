@@ -68,10 +68,11 @@ def posterior(
     if unknowns is None:
         if method == "exact":
             raise NoEstimateError(sentence("no_exact_draws"))
-        unknowns, statistics, settings = import_module("bayespt.ppl.nuts").sample(
+        unknowns, statistics, settings, said = import_module("bayespt.ppl.nuts").sample(
             spec, draws, chains, rng, cores=cores, progress=bool(progress)
         )
         run = {"method": "nuts", **settings}
+        notes += said
 
     layout = Layout(spec, derived, chains, draws)
     groups = {"posterior": layout.variables(unknowns), "log_prior": layout.log_prior(unknowns)}

@@ -59,7 +59,10 @@ def summary(
         "upper": upper,
     }
     table = pd.DataFrame(columns | diagnostics.convergence(draws), index=labels)
-    table.attrs = {"level": level, "notes": list(variables.attrs.get("notes", []))}
+    notes = variables.attrs.get("notes", [])
+    if isinstance(notes, str):  # NetCDF makes a list of one into its item, and bp.save none into ""
+        notes = [notes] if notes else []
+    table.attrs = {"level": level, "notes": list(notes)}
     return table
 
 

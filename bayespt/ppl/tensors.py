@@ -8,8 +8,10 @@ import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 from pytensor.graph.basic import Apply, Constant, Variable
 from pytensor.graph.op import Op
+from pytensor.raise_op import CheckAndRaise
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
+from bayespt.errors import DataError
 
 
 def symbolic(*values: Values) -> bool:
@@ -25,6 +27,15 @@ def tensor(value: Values) -> Values:
 def plain(value: Values) -> Values:
     """A constant tensor as the array that it holds, and anything else as it is."""
     return floats(value.data) if isinstance(value, Constant) else value
+
+
+def provided(value: Values, condition: Values, message: str) -> Values:
+    """The value, or a `DataError` where the condition fails: at once, or when the graph runs."""
+    if symbolic(condition):
+        return CheckAndRaise(DataError, message)(tensor(value), condition)
+    if not condition:
+        raise DataError(message)
+    return value
 
 
 class Elementwise(Op):  # type: ignore[misc]
