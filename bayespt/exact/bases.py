@@ -12,6 +12,7 @@ import numpy as np
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact import confidence, conjugate
+from bayespt.exact.credible import Posterior
 from bayespt.exact.pivots import GammaPivot
 from bayespt.exact.quantities import Quantity
 from bayespt.exact.statistic import PairTotals, Statistic
@@ -36,11 +37,11 @@ class Settings:
 Base = Callable[[Statistic, Quantity, Settings], Array]
 
 
-def posterior(statistic: Statistic, settings: Settings) -> Statistic:
+def posterior(statistic: Statistic, settings: Settings) -> Posterior:
     """The posterior under the user's prior."""
     if settings.prior is None:
         raise DataError(sentence("no_prior"))
-    return conjugate.update(statistic, settings.prior)
+    return Posterior.of(statistic, settings.prior)
 
 
 def mle(statistic: Statistic, quantity: Quantity, settings: Settings) -> Array:
@@ -57,14 +58,13 @@ def umvue(statistic: Statistic, quantity: Quantity, settings: Settings) -> Array
 
 def bayes(statistic: Statistic, quantity: Quantity, settings: Settings) -> Array:
     """The posterior mean."""
-    return _finite(quantity.mean(posterior(statistic, settings)))
+    return _finite(posterior(statistic, settings).mean(quantity))
 
 
 @with_limits
 def median(statistic: Statistic, quantity: Quantity, settings: Settings) -> Array:
     """The posterior median, which exists even where the mean does not."""
-    updated = posterior(statistic, settings)
-    return quantity.value(updated.total / updated.pivot.ppf(0.5))
+    return quantity.value(posterior(statistic, settings).theta(0.5))
 
 
 def eb(statistic: Statistic, quantity: Quantity, settings: Settings) -> Array:

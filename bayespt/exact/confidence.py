@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from bayespt import arguments
-from bayespt.arrays import Array, Values, floats, with_limits
+from bayespt.arrays import Array, Values, floats, where, with_limits
 from bayespt.exact.quantities import Quantity
 from bayespt.exact.statistic import Statistic
 
@@ -28,6 +28,10 @@ class Tails(NamedTuple):
         options = {"both": (miss / 2, miss / 2), "lower": (miss, 0.0), "upper": (0.0, miss)}
         return cls(*options[arguments.choice("side", side, _INTERVAL_SIDES)])
 
+    def of_theta(self, quantity: Quantity) -> "Tails":
+        """The tails of the same interval for θ."""
+        return Tails(where(quantity.increasing, *self), where(quantity.increasing, *self[::-1]))
+
 
 @with_limits
 def maximum_likelihood(statistic: Statistic) -> Array:
@@ -39,7 +43,7 @@ def maximum_likelihood(statistic: Statistic) -> Array:
 def interval(statistic: Statistic, quantity: Quantity, tails: Tails) -> tuple[Array, Array]:
     """The confidence interval for the quantity, or the credible one if given a posterior."""
     rises = quantity.increasing
-    below, above = np.where(rises, *tails), np.where(rises, *tails[::-1])
+    below, above = tails.of_theta(quantity)
     least = quantity.value(statistic.total / statistic.lower_pivot.isf(below))
     most = quantity.value(statistic.total / statistic.upper_pivot.ppf(above))
     return np.where(rises, least, most), np.where(rises, most, least)

@@ -1,5 +1,6 @@
 """The inverted-gamma posterior of a sample that has a (k, S)."""
 
+from dataclasses import dataclass
 from itertools import cycle
 
 from bayespt.arrays import Values, floats, with_limits
@@ -9,8 +10,18 @@ from bayespt.families import Family, LifeFamily
 from bayespt.priors import InvertedGamma
 
 
+@dataclass(frozen=True, kw_only=True)
+class Doubted(Totals):
+    """A robust prior: the data that it is worth, beside a density `doubt` that is flat in log θ."""
+
+    doubt: Values
+
+
 def update(statistic: Statistic, prior: Statistic) -> Statistic:
-    """The posterior. A prior is written as the data that it is worth: nu events in a total mu."""
+    """The posterior if the prior is taken at its word: as nu events in a total mu.
+
+    `credible.Posterior` also allows for doubt.
+    """
     pairs = zip(by_group(statistic), cycle(by_group(prior)))
     return joined([Totals(a.events + b.events, a.total + b.total) for a, b in pairs])
 

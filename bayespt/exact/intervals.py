@@ -30,8 +30,7 @@ class Interval:
     @classmethod
     def of(cls, kind: str, trial: ExactTrial, tails: Tails) -> Self:
         """The interval for a design, from the tails that it is to leave out of the target."""
-        rises, statistic = trial.quantity.increasing, trial.statistic
-        below, above = where(rises, *tails), where(rises, *tails[::-1])
+        statistic, (below, above) = trial.statistic, tails.of_theta(trial.quantity)
         if kind == "pratt":
             below = above = below + above
         low, high = statistic.upper_pivot.ppf(above), statistic.lower_pivot.isf(below)

@@ -1,10 +1,11 @@
-"""What a guess gains if it is right, and what it can cost if it is wrong."""
+"""What a guess gains if it is right, and what it or a prior can cost if it is wrong."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from bayespt.arrays import Array, where
+from bayespt.exact.confidence import Tails
 from bayespt.exact.intervals import Interval
 from bayespt.exact.moments import power_law
 from bayespt.exact.quantities import PowerLaw
@@ -12,9 +13,11 @@ from bayespt.exact.risk import intervals
 from bayespt.exact.risk.cells import distinct
 from bayespt.exact.risk.designs import bare, cost_of, two_dimensional
 from bayespt.exact.risk.efficiency import Curve, worst_case
+from bayespt.exact.risk.priors import prior_price
 from bayespt.exact.rules import RULES, Rule
+from bayespt.exact.statistic import Statistic, Totals
 from bayespt.exact.trial import ExactTrial
-from bayespt.notes import note
+from bayespt.notes import note, sentence
 
 Price = tuple[dict[str, Array], list[str]]
 """Columns of the table, and the notes that go with them."""
@@ -67,3 +70,23 @@ def worst_coverage(trial: ExactTrial, interval: Interval) -> Price:
     return {"worst_coverage": where(timed, np.nan, worst)}, [note("price_timed")] * bool(
         np.any(timed)
     )
+
+
+def of_prior(statistic: Statistic, prior: Statistic, tails: Tails, rising: bool) -> list[str]:
+    """How wrong the prior may be before the interval with these tails of θ misses twice as often.
+
+    That is exact, and said, for one sample that a failure stopped.
+    """
+    if not (isinstance(statistic, Totals) and isinstance(prior, Totals)):
+        return []
+    if np.ndim(statistic.events) or statistic.by_time:
+        return []
+    level = float(1 - sum(tails))
+    enough = max(2 * level - 1, level / 2)
+    *factors, worst = prior_price(statistic, prior, tails, enough)
+    cautious, hopeful = (
+        sentence("factor_up_to", factor=factor) if factor < np.inf else sentence("any_factor")
+        for factor in (factors if rising else factors[::-1])
+    )
+    shares = {"level": 100 * level, "enough": 100 * enough, "worst": int(100 * worst + 1e-6)}
+    return [note("prior_price", hopeful=hopeful, cautious=cautious, **shares)]

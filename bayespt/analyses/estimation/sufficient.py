@@ -1,9 +1,11 @@
 """Estimation from a sufficient statistic: one sample, or a pair, with G known."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from bayespt.analyses.estimation import prices
 from bayespt.analyses.estimation.analysis import UNDEFINED, Analysis, Row, existing
 from bayespt.analyses.estimation.request import Request
 from bayespt.arrays import Array
@@ -64,11 +66,18 @@ class SufficientAnalysis(Analysis):
         value = existing(value, sentence(_WHY_NOT[base]) if base in _WHY_NOT else why)
         if base in ("bayes", "median"):
             posterior = bases.posterior(self.statistic, self.settings)
-            return Row(value, *self._interval(posterior), "credible")
-        return Row(value, *self._interval(self.statistic), self.test, self._caveats(base, value))
+            bounds = posterior.interval(self.quantity, self.request.tails)
+            return Row(value, *bounds, "credible", tuple(self._prior_price))
+        bounds = confidence.interval(self.statistic, self.quantity, self.request.tails)
+        return Row(value, *bounds, self.test, self._caveats(base, value))
 
-    def _interval(self, statistic: Statistic) -> tuple[Array, Array]:
-        return confidence.interval(statistic, self.quantity, self.request.tails)
+    @cached_property
+    def _prior_price(self) -> list[str]:
+        tails, prior = self.request.tails.of_theta(self.quantity), self.settings.prior
+        if prior is None or not self.request.prices or np.ptp(tails.below):
+            return []
+        tails = confidence.Tails(*(tail.flat[0] for tail in tails))
+        return prices.of_prior(self.statistic, prior, tails, self.request.family.rising)
 
     def _caveats(self, base: str, value: Array) -> tuple[str, ...]:
         notes = []

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from bayespt.arrays import Array
+from bayespt.exact.confidence import Tails
 from bayespt.exact.rules import Rule
 
 _Tree = TypeVar("_Tree")
@@ -20,6 +21,8 @@ def mapped(tree: _Tree, function: Callable[[Array], Any]) -> _Tree:
         tree = function(tree) if tree.ndim else tree
     elif isinstance(tree, tuple | list) and kind in (tuple, list):
         return cast(_Tree, tuple([mapped(item, function) for item in tree]))
+    elif isinstance(tree, Tails):
+        return cast(_Tree, Tails(*(mapped(tail, function) for tail in tree)))
     elif kind is not Rule and hasattr(kind, "__dataclass_fields__"):
         fields, tree = vars(tree), object.__new__(kind)
         vars(tree).update(

@@ -6,13 +6,15 @@ import numpy as np
 
 from bayespt.arrays import Array, Values, floats
 from bayespt.exact import bases
+from bayespt.exact.conjugate import Doubted
 from bayespt.exact.quantities import Monotone, Quantity, Share, Tail
-from bayespt.exact.statistic import PairTotals, Statistic, Totals
+from bayespt.exact.statistic import PairTotals, Statistic, Totals, by_group
 from bayespt.exact.trial import ExactTrial
 from bayespt.targets import Mean
 
 INNER_NODES = 385
 """The nodes of a posterior mean, or of a mean life, that has no closed form."""
+_ROOT_STEPS = 10
 REMOTEST = 1e60
 """The greatest `remoteness` at which the quadrature still sees all of the error."""
 
@@ -59,6 +61,9 @@ def cost_of(trial: ExactTrial) -> float:
         cost *= INNER_NODES
     if isinstance(quantity, Monotone) and isinstance(quantity.target, Mean):
         cost *= INNER_NODES if quantity.family.mean(floats(0)) is None else 1
+    if trial.base in bases.WITH_PRIOR and trial.settings.prior is not None:
+        doubted = sum(isinstance(side, Doubted) for side in by_group(trial.settings.prior))
+        cost *= 2**doubted * (_ROOT_STEPS if doubted and trial.base is bases.median else 1)
     if trial.base is bases.umvue and isinstance(trial.statistic, PairTotals):
         events = max(np.max(trial.statistic.events), np.max(trial.statistic.stress.events))
         cost *= min(events, 2000)

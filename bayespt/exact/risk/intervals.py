@@ -6,6 +6,7 @@ import numpy as np
 
 from bayespt.arrays import Array, Values, floats, where, with_limits
 from bayespt.exact import bases
+from bayespt.exact.confidence import Tails
 from bayespt.exact.intervals import Interval
 from bayespt.exact.pivots import Pivot, between
 from bayespt.exact.quantities import Monotone
@@ -58,7 +59,7 @@ def worst_coverage(trial: ExactTrial, interval: Interval) -> Array:
 @dataclass(frozen=True)
 class _Length:
     trial: ExactTrial
-    interval: Interval
+    interval: Interval | Tails
     typical_total: Array
 
     @property
@@ -66,24 +67,31 @@ class _Length:
         return self.trial.statistic.pivot
 
     def __call__(self, relative: Array) -> tuple[Array, Array]:
-        lower, upper = self.interval.for_target(
-            self.trial.with_total(self.typical_total * relative)
-        )
+        trial = self.trial.with_total(self.typical_total * relative)
+        if isinstance(self.interval, Interval):
+            lower, upper = self.interval.for_target(trial)
+        else:
+            posterior = bases.posterior(trial.statistic, trial.settings)
+            lower, upper = posterior.interval(trial.quantity, self.interval)
         return where(np.isinf(upper), np.inf, upper - lower), np.zeros_like(relative)
 
 
 @with_limits
-def length(trial: ExactTrial, interval: Interval, theta: Values) -> Moments:
-    """The expected length of the interval for the target, as the first of the moments."""
+def length(trial: ExactTrial, interval: Interval | Tails, theta: Values) -> Moments:
+    """The expected length of the interval for the target, as the first of the moments.
+
+    Tails alone stand for the credible interval, and have to be equal.
+    """
     quantity = trial.quantity.near_zero(theta)[0]
     trial = replace(trial, quantity=quantity, base=bases.mle)
     typical = floats(theta * trial.statistic.pivot.centre)
-    ends = [quantity.value(interval.substitute / at) for at in (interval.low, interval.high)]
+    breaks, height = [], floats(0)
+    if isinstance(interval, Interval):
+        breaks = [total / typical for total in interval.breaks(trial)]
+        ends = [quantity.value(interval.substitute / at) for at in (interval.low, interval.high)]
+        height = np.abs(ends[0] - ends[1]) if interval.kind == "pretest" else height
     moments = expectation(
-        _Length(trial, interval, typical),
-        [total / typical for total in interval.breaks(trial)],
-        height=np.abs(ends[0] - ends[1]) if interval.kind == "pretest" else 0.0,
-        cost=cost_of(trial),
+        _Length(trial, interval, typical), breaks, height=height, cost=cost_of(trial)
     )
     if isinstance(quantity, Monotone):
         pole = has_pole(quantity)
