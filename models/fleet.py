@@ -16,6 +16,8 @@ def build(failures, exposure):
         # The share by which a typical unit is shrunk to the mean is uniform.
         log_nu = pm.Logistic("log_nu", np.log(np.mean(failures)), 1)
         nu = pm.Deterministic("nu", pm.math.exp(log_nu))
+        # Below one failure a unit, the claim that most units are perfect is discounted.
+        pm.Potential("sparse", -0.15 * np.maximum(0, 1 - np.mean(failures)) / nu)
         mu = pm.Deterministic("mu", pm.math.exp(log_nu - log_mean_rate))
         rate = pm.Gamma("rate", alpha=nu, beta=mu, dims="unit")
         pm.Poisson("failures", rate * np.asarray(exposure), observed=failures, dims="unit")

@@ -19,7 +19,6 @@ LARGEST_Z = 4.5
 # These show as missed, and fail the run only if they also disagree with the exact draws.
 KNOWN_TO_DIVERGE = (
     "hard: sparse fleet",
-    "hard: one failure in a fleet",
     "family: exponentiated_weibull",  # at the ends of a curved ridge in its three parameters
 )
 
@@ -63,6 +62,8 @@ def cases(files):
     )
     sparse = bp.Fleet.from_counts([0, 0, 1, 0, 7], [10, 40, 25, 5, 12])
     yield "hard: sparse fleet", sparse, "exponential", {}
+    sparser = bp.Fleet.from_counts([3] + [0] * 39, [100] * 40)
+    yield "hard: three failures in forty units", sparser, "exponential", {}
     yield "hard: identical units", bp.Fleet.from_counts([3] * 5, [10] * 5), "exponential", {}
     yield (
         "hard: one failure in a fleet",

@@ -85,7 +85,7 @@ def _log_theta(spec: Specification, side: Group, family: LifeFamily) -> Any:
     if not isinstance(side.data, Fleet):
         return priors.log_theta(f"log_theta{side.suffix}", prior, log_total[0], events[0])
     if prior is None:
-        nu = priors.parameter("nu", spec.nu_prior, (0.0, np.inf), spec.nu_prior.median())
+        nu = priors.fleet_nu(spec.mean_events)
         failures = max(events.sum(), 1.0)
         pooled = pt.logsumexp(tensor(log_total)) - np.log(failures)
         spread = pt.sqrt(1 / failures + (1 + 1 / (events.size * nu)) / (events.size * nu))

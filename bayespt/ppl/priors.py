@@ -14,6 +14,7 @@ from pymc.logprob.transforms import Transform
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import NoEstimateError
+from bayespt.inference.fleets.hyperprior import log_hyperprior
 from bayespt.numerics.draws import log_gamma_draws
 from bayespt.numerics.roots import solve_increasing
 from bayespt.ppl.tensors import PYTENSOR, Elementwise, tensor
@@ -68,6 +69,18 @@ def parameter(name: str, prior: Any, bounds: tuple[float, float], start: float) 
         support_point=lambda *_: tensor(start),
         default_transform=_Bounded(*bounds),
         class_name=prior.dist.name,
+    )
+
+
+def fleet_nu(mean_events: float) -> Any:
+    """The nu of a hierarchical fleet."""
+    return pm.CustomDist(
+        "nu",
+        logp=lambda nu: log_hyperprior(pt.log(nu), mean_events, PYTENSOR) - pt.log(nu),
+        random=_no_draws,
+        support_point=lambda *_: tensor(max(mean_events, 0.5)),
+        default_transform=_Bounded(0.0, np.inf),
+        class_name="Shrinkage",
     )
 
 

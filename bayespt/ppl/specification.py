@@ -6,12 +6,12 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import NoEstimateError
 from bayespt.families import Law, LifeFamily
 from bayespt.inference.fleets.hierarchy import Hierarchy
+from bayespt.inference.fleets.hyperprior import log_hyperprior
 from bayespt.inference.posteriors.conditional import theta_given
 from bayespt.inference.posteriors.integral import Coordinate, coordinates_of
 from bayespt.inference.problem import Group, Problem
@@ -74,12 +74,12 @@ class Specification:
         return Hierarchy(self.data, self.problem.family, self.groups[0].shape_priors)
 
     @cached_property
-    def nu_prior(self) -> Any:
-        """A fleet's uniform shrinkage prior: nu/(nu + k̄) is uniform, for k̄ failures a unit."""
+    def mean_events(self) -> float:
+        """The failures a unit of a fleet, on which the prior of nu depends."""
         assert isinstance(self.data, Fleet)
         likelihood = self.groups[0].likelihood
         failures = likelihood.events if likelihood.conjugate else self.data.n_failed
-        return stats.lomax(1, scale=float(failures) / len(self.data))
+        return float(failures) / len(self.data)
 
     def _at(self, point: Mapping[str, Array]) -> dict[str, Array]:
         return {p.name: p.value(point[p.name]) for p in self.parameters}
@@ -110,7 +110,7 @@ class Specification:
         """The log densities of the priors that were chosen, which a fleet's fitted one is not."""
         densities = {p.name: p.prior.logpdf(draws[p.name]) for p in self.parameters}
         if self.hierarchical:
-            return densities | {"nu": self.nu_prior.logpdf(draws["nu"]) + np.log(draws["nu"])}
+            return densities | {"nu": log_hyperprior(np.log(draws["nu"]), self.mean_events)}
         turned = {name: values.T for name, values in draws.items()}  # a fleet's units go first
         for group in self.groups:
             densities[f"log_theta{group.suffix}"] = group.prior.log_density(

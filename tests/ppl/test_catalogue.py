@@ -58,8 +58,9 @@ def test_exponentiated():
     assert plain + np.log(THETA) == pytest.approx(ours)
 
 
-def test_fleet():
-    failures, exposure, rate = np.array([[0, 2, 5], [3, 4, 2], [0.2, 0.6, 1.9]])
+@pytest.mark.parametrize("failures", [[0, 2, 5], [0, 0, 1]], ids=["dense", "sparse"])
+def test_fleet(failures):
+    failures, exposure, rate = np.array([failures, [3, 4, 2], [0.2, 0.6, 1.9]])
     model = bp.model(bp.Fleet.from_counts(failures, exposure))
     ours = natural_log_density(model, nu=1.4, log_mu=0.3, log_theta=-np.log(rate))
     point = {"log_nu": np.log(1.4), "log_mean_rate": np.log(1.4) - 0.3, "rate": rate}

@@ -5,6 +5,7 @@ anything has failed.
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -49,8 +50,14 @@ def refined(axis: Axis, log_density: Array, factor: int) -> Tabulated:
     """A density on `factor` times as many nodes, by a spline through its log."""
     fine = replace(axis, step=axis.step / factor, size=(axis.size - 1) * factor + 1)
     floor = log_density.max(axis=-1, keepdims=True) - 4 * DEPTH
-    spline = interpolate.CubicSpline(np.arange(axis.size), np.maximum(log_density, floor), axis=-1)
-    return Tabulated.of(fine, spline(np.arange(fine.size) / factor))
+    return Tabulated.of(fine, np.maximum(log_density, floor) @ _spline(axis.size, factor))
+
+
+@cache
+def _spline(size: int, factor: int) -> Array:
+    """The matrix that takes values at the nodes to their cubic spline, which is linear in them."""
+    finer = np.arange((size - 1) * factor + 1) / factor
+    return floats(interpolate.CubicSpline(np.arange(size), np.eye(size), axis=-1)(finer))
 
 
 @dataclass(frozen=True)
