@@ -24,7 +24,6 @@ _SHAPES = 33
 _FINER = 16
 _SHAPE_DEPTH = 18.0
 _POINTS = 4096
-_ROWS = 257  # keeps the distribution function of the draws within about 2e-4 of the true one
 
 
 class Hierarchy:
@@ -37,6 +36,11 @@ class Hierarchy:
         self.units.require_evidence()
         self._coordinate = shared_coordinate(fleet, self.units.family, shape_priors)
         self.notes = shapes.notes(shapes.resolve(fleet, family, shape_priors), shape_priors)
+
+    @cached_property
+    def _known(self) -> Hyperposterior:
+        """The posterior of (μ, ν) when G has no free parameter."""
+        return Hyperposterior.of(self.units.marginal(), self.nu)
 
     @cached_property
     def _over_shape(self) -> tuple[Tabulated, Array, list[Hyperposterior]]:
@@ -58,9 +62,8 @@ class Hierarchy:
         """The points at these quantiles: of the free parameter, of ν given it, and of the rate."""
         size = len(uniform)
         if self._coordinate is None:
-            known = Hyperposterior.of(self.units.marginal(), self.nu, _ROWS)
-            log_nu, rate = known.at(uniform[:, 1], uniform[:, 2])
-            rate, value = rate + known.log_pooled_rate, floats(np.nan)
+            log_nu, rate = self._known.closely_at(uniform[:, 1], uniform[:, 2])
+            rate, value = rate + self._known.log_pooled_rate, floats(np.nan)
         else:
             table, values, given = self._over_shape
             z, index = table.invert(uniform[:, 0], np.zeros(size))
@@ -81,8 +84,14 @@ class Hierarchy:
     def nodes(self) -> Nodes:
         """A quadrature rule: a grid if G is known, and otherwise evenly spread Sobol points."""
         if self._coordinate is None:
-            return Hyperposterior.of(self.units.marginal(), self.nu).nodes()
+            return self._known.nodes()
         return self._at(even_points(3))
+
+    def chance_below(self, nu: float) -> float:
+        """The posterior probability of a ν below this one, to the spacing of the grid."""
+        if self._coordinate is None:
+            return float(self._known.row_weights @ (self._known.log_nu < np.log(nu)))
+        return float(self.nodes.weights @ (self.nodes.nu < nu))
 
     @with_limits
     def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:

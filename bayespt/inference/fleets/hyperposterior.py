@@ -19,7 +19,10 @@ from bayespt.numerics.roots import solve_increasing
 
 DEPTH = 36.0
 """The grid ends where the log density has fallen by this much."""
+_ROWS = 65
 _RATES = 49
+_FINER, _BETWEEN = 8, 4  # how many times finer the rates and the rows are tabulated for draws
+_CUBIC = np.linalg.inv(np.vander(np.arange(4.0)))  # from powers of x to the weights of four rows
 _ROW_ERROR = 3e-8  # what one row of the grid may add to the error of a tail probability
 
 
@@ -74,8 +77,8 @@ class Hyperposterior:
 
     @classmethod
     @with_limits
-    def of(cls, marginal: Marginal, nu: float | None = None, size: int = 65) -> Self:
-        """The posterior on `size` rows, or on the one row of a fixed ν."""
+    def of(cls, marginal: Marginal, nu: float | None = None) -> Self:
+        """The posterior, which has a single row if ν is fixed."""
 
         def log_prior(log_nu: Array) -> Array:
             return floats(log_hyperprior(log_nu, (marginal.failures / marginal.size).item()))
@@ -92,7 +95,7 @@ class Hyperposterior:
         axis = None
         if nu is None:
             low, high = marginal.scan[0] - DEPTH - 4, marginal.scan[-1] + DEPTH - 6
-            axis = Axis.around(rough, floats(low), floats(high), size, DEPTH)
+            axis = Axis.around(rough, floats(low), floats(high), _ROWS, DEPTH)
         log_nu = np.log(floats([nu])) if axis is None else axis.nodes
         inner = _rate_axis(marginal, log_nu)
         log_density = marginal.gain(inner.nodes, log_nu[:, None])
@@ -102,7 +105,7 @@ class Hyperposterior:
         return cls(marginal.log_pooled_rate.item(), rows, log_nu, rates, log_density, log_evidence)
 
     @property
-    def _row_weights(self) -> Array:
+    def row_weights(self) -> Array:
         return np.ones(1) if self.rows is None else self.rows.weights
 
     def nodes(self) -> Nodes:
@@ -111,7 +114,7 @@ class Hyperposterior:
         Where ν is large, a unit's θ is nearly the fleet's, and its distribution function is a
         step in the rate. Such rows get finer nodes, as far as their weight calls for.
         """
-        axis, weights = self.rates.axis, self._row_weights
+        axis, weights = self.rates.axis, self.row_weights
         needed = (axis.width * axis.step)[:, 0] * np.exp(self.log_nu / 2)
         worth = 0.01 * weights / _ROW_ERROR
         factors = 2 ** np.ceil(np.log2(np.clip(np.minimum(needed, worth), 1, 256)))
@@ -133,7 +136,25 @@ class Hyperposterior:
         log_nu = row + self.log_nu[0]
         if self.rows is not None:
             log_nu, row = self.rows.invert(first, row)
-        return log_nu, refined(self.rates.axis, self.log_density, 8).invert(second, row)[0]
+        return log_nu, refined(self.rates.axis, self.log_density, _FINER).invert(second, row)[0]
+
+    def closely_at(self, first: Array, second: Array) -> tuple[Array, Array]:
+        """The same by cubics between the rows, which is as close as four times the rows would be."""
+        if self.rows is None:
+            return self.at(first, second)
+        axis = self.rows.axis
+        log_rows = np.log(np.maximum(self.rows.weights / axis.spacing, 1e-300))
+        log_nu, index = refined(axis, log_rows, _BETWEEN).invert(first, np.zeros(first.shape))
+        start = np.clip(index // _BETWEEN - 1, 0, axis.size - 4)
+        rows = (start + np.arange(4)[:, None]).astype(int)
+        rates = (
+            refined(self.rates.axis, self.log_density, _FINER)
+            .invert(np.tile(second, 4), floats(rows).ravel())[0]
+            .reshape(4, -1)
+        )
+        # Where ν is small the rates grow as 1/ν, which a cubic follows only in their logs.
+        cubic = np.vander(index / _BETWEEN - start, 4) @ _CUBIC
+        return log_nu, np.sinh(np.vecdot(cubic, np.arcsinh(rates).T))
 
 
 def _rate_axis(marginal: Marginal, log_nu: Array) -> Axis:

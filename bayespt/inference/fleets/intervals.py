@@ -22,8 +22,7 @@ def degenerate(hierarchy: Hierarchy) -> bool:
     a confidence that comes from the form of the gamma and not from the data. It takes many
     failures in very few units, which outweigh any hyperprior.
     """
-    nodes = hierarchy.nodes
-    return bool(nodes.weights @ (nodes.nu < _TINY_NU) > 0.5 and not hierarchy.units.events.all())
+    return not hierarchy.units.events.all() and hierarchy.chance_below(_TINY_NU) > 0.5
 
 
 @with_limits
