@@ -139,7 +139,7 @@ class Hyperposterior:
         return log_nu, refined(self.rates.axis, self.log_density, _FINER).invert(second, row)[0]
 
     def closely_at(self, first: Array, second: Array) -> tuple[Array, Array]:
-        """The same by cubics between the rows, which is as close as four times the rows would be."""
+        """The same by cubics between the rows, as close as four times the rows would come."""
         if self.rows is None:
             return self.at(first, second)
         axis = self.rows.axis
