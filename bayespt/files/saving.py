@@ -2,7 +2,10 @@
 
 import json
 import os
+import tempfile
 from collections.abc import Hashable, Mapping
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,9 @@ from bayespt.version import FORMAT_VERSION, __version__
 _EXACT = "bayespt_exact"
 # In a name, NetCDF takes a slash for a group. A division slash stands in for it.
 _SLASH, _STAND_IN = "/", "\u2215"
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_SLAB_BYTES = 2**28
+"""How much of a lazy result is brought into memory at a time."""
 
 
 def save(result: Any, path: PathLike) -> None:
@@ -42,12 +48,38 @@ def save(result: Any, path: PathLike) -> None:
             "For one variable of a result, select it in a list, as in result[['estimate']]."
         )
     with atomic_path(path) as temporary:
+        groups = {name: _computed(group, temporary.parent) for name, group in groups.items()}
         try:
             for name, group in groups.items():
                 mode: Any = "w" if name == "/" else "a"
                 _encoded(group).to_netcdf(temporary, mode, group=name, engine="h5netcdf")
         except (TypeError, ValueError, NotImplementedError) as error:
             raise DataError(f"NetCDF cannot hold this result: {error}") from error
+
+
+def _computed(dataset: xr.Dataset, folder: Path) -> xr.Dataset:
+    """A lazy result's values, in memory or else mapped from scratch files in the folder.
+
+    Dask's workers must not write them: they may not see this disk, and the threads of one worker
+    lose the file's lock, which then takes half a minute to expire.
+    """
+    lazy = {name: each for name, each in dataset.variables.items() if each.chunks}
+    size = sum(each.nbytes for each in lazy.values())
+    if size <= _SLAB_BYTES or any(each.dtype.hasobject for each in lazy.values()):
+        return dataset.compute() if lazy else dataset
+    dim, lengths = max(dataset.unify_chunks().chunks.items(), key=lambda item: len(item[1]))
+    ends = np.cumsum([0, *lengths])
+    step = max(1, len(lengths) * _SLAB_BYTES // size)
+    whole = dataset.copy()
+    for name, each in lazy.items():
+        with tempfile.TemporaryFile(dir=folder) as scratch:
+            whole.variables[name].data = np.memmap(scratch, each.dtype, "w+", shape=each.shape)
+    for first in range(0, len(lengths), step):
+        part = {dim: slice(ends[first], ends[min(first + step, len(lengths))])}
+        slab = dataset.isel(part).compute()
+        for name, each in lazy.items():
+            whole.variables[name][part if dim in each.dims else ...] = slab.variables[name]
+    return whole
 
 
 def load(path: PathLike) -> Any:
@@ -69,25 +101,57 @@ def load(path: PathLike) -> Any:
 
 
 def _groups(file: Any, path: PathLike) -> dict[str, xr.Dataset]:
-    import h5netcdf
-
     def group(name: str) -> xr.Dataset:
         options: dict[str, Any] = {"engine": "h5netcdf", "decode_timedelta": False}
         return _decoded(xr.load_dataset(file, group=name, **options))
 
-    foreign = f"{path} was not written by bp.save, or is damaged. To read data, use bp.read."
+    names = _group_names(file, path)
     try:
-        with h5netcdf.File(file, "r") as root:
-            version, names = int(root.attrs["format_version"]), list(root.groups)
-            writer = root.attrs["bayespt_version"]
-        if version <= FORMAT_VERSION:
-            return {name: group(name) for name in ["/", *names]}
+        return {name: group(name) for name in names}
+    except MemoryError:
+        raise
+    except Exception as error:
+        _group_names(file, path, read_all=True)
+        libraries = " with ".join(f"{name} {version(name)}" for name in ("xarray", "h5netcdf"))
+        raise DataError(
+            f"HDF5 finds no fault in {path}, but {libraries} could not open it ({error}). "
+            "Upgrade both."
+        ) from error
+
+
+def _group_names(file: Any, path: PathLike, read_all: bool = False) -> list[str]:
+    """The groups of a file of ours. HDF5 alone reads it, so that only the file can be at fault."""
+    import h5py
+
+    def read(_: str, item: Any) -> None:
+        dict(item.attrs)
+        if isinstance(item, h5py.Dataset):
+            item[()]
+
+    foreign = f"{path} was not written by bp.save. To read data, use bp.read."
+    file.seek(0)
+    if file.read(len(_SIGNATURE)) != _SIGNATURE:
+        raise DataError(foreign)
+    try:
+        with h5py.File(file, "r") as root:
+            attrs = dict(root.attrs)
+            names = [name for name in root if isinstance(root[name], h5py.Group)]
+            if read_all:
+                root.visititems(read)
+    except MemoryError:
+        raise
     except Exception as error:  # HDF5 reports damage by many kinds of exception.
-        raise DataError(foreign) from error
-    raise DataError(
-        f"{path} has format {version}, from bayespt {writer}. This is bayespt {__version__}, "
-        f"which reads formats up to {FORMAT_VERSION}. Upgrade bayespt."
-    )
+        raise DataError(f"{path} is damaged or cut short, and cannot be read.") from error
+    try:
+        written, writer = int(np.ravel(attrs["format_version"])[0]), attrs["bayespt_version"]
+    except (LookupError, ValueError):
+        raise DataError(foreign) from None
+    if written > FORMAT_VERSION:
+        raise DataError(
+            f"{path} has format {written}, from bayespt {writer}. This is bayespt {__version__}, "
+            f"which reads formats up to {FORMAT_VERSION}. Upgrade bayespt."
+        )
+    return ["/", *names]
 
 
 def _encoded(dataset: xr.Dataset) -> xr.Dataset:

@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import bayespt as bp
+from bayespt.files import saving
 from bayespt.ppl.compat import arviz, from_groups, to_groups
 from bayespt.results import attributes
 from bayespt.version import FORMAT_VERSION
@@ -85,7 +86,41 @@ def test_newer_foreign_damaged_and_absent_files_are_refused(tmp_path):
     xr.Dataset({"x": 1}).to_netcdf(tmp_path / "foreign", engine="h5netcdf")
     (tmp_path / "text").write_text("time\n1\n")
     (tmp_path / "cut").write_bytes((tmp_path / "newer").read_bytes()[:2000])
-    causes = {"newer": "Upgrade", "absent": "Check the path"}
-    for name in ("newer", "absent", "foreign", "text", "cut"):
-        with pytest.raises(bp.DataError, match=causes.get(name, "not written by bp.save")):
+    content = (tmp_path / "newer").read_bytes()
+    (tmp_path / "spoilt").write_bytes(content.replace(b"GCOL", b"????"))  # the heap of its text
+    causes = {"newer": "Upgrade", "absent": "Check the path", "cut": "damaged", "spoilt": "damaged"}
+    for name in (*causes, "foreign", "text"):
+        with pytest.raises(bp.DataError, match=causes.get(name, r"not written by bp\.save\. ")):
             bp.load(tmp_path / name)
+
+
+def test_a_sound_file_that_a_library_fails_on_is_not_blamed(tmp_path, monkeypatch):
+    def failing(*_, **__):
+        raise AttributeError("'Variable' object has no attribute 'filters'")
+
+    bp.save(bp.estimate(TEST), path := tmp_path / "result.nc")
+    monkeypatch.setattr(xr, "load_dataset", failing)
+    with pytest.raises(bp.DataError, match=r"no fault in .* h5netcdf \d.*'filters'.* Upgrade"):
+        bp.load(path)
+
+
+@pytest.mark.parametrize("slab", [10**6, 500])
+def test_a_lazy_grid_is_computed_before_the_file_is_opened(slab, tmp_path, monkeypatch):
+    dask = pytest.importorskip("dask")
+    ratio = xr.DataArray(np.geomspace(0.2, 5, 11), dims="ratio")
+    lazy, eager = (
+        bp.risk(bp.Mean(), ["mle", "pretest_mle"], events=[2, 5], ratio=each)
+        for each in (ratio.chunk(2), ratio)
+    )
+    written = []
+
+    def scheduler(*graph, **options):
+        written.append(sum(file.stat().st_size for file in tmp_path.glob(".bayespt*")))
+        return dask.get(*graph, **options)
+
+    monkeypatch.setattr(saving, "_SLAB_BYTES", slab)
+    with dask.config.set(scheduler=scheduler):
+        bp.save(lazy, path := tmp_path / "grid.nc")
+    assert not any(written) and (len(written) > 1) == (slab == 500)
+    assert lazy.mse.chunks and list(tmp_path.iterdir()) == [path]
+    xr.testing.assert_allclose(bp.load(path), eager)
