@@ -48,6 +48,17 @@ class Input:
     removed: Annotated[Text, _column("units removed at each failure")] = None
     start: Annotated[Text, _column("start dates")] = None
     end: Annotated[Text, _column("end dates")] = None
+    last_seen: Annotated[Text, _column("the date or age at which a unit was last seen")] = None
+    since: Annotated[Text, option("When observation began, if no row says.", metavar="DATE")] = None
+    as_of: Annotated[Text, option("When a register or log was up to date.", metavar="DATE")] = None
+    tested: Annotated[Text, _column("how many units the failures are counted among")] = None
+    demands: Annotated[Text, _column("demands, beside failure counts")] = None
+    shipped: Annotated[Text, _column("units shipped, in a warranty chart")] = None
+    truncation: Annotated[Text, _column("ages after which a failure would go unseen")] = None
+    mode: Annotated[Text, _column("failure modes, to estimate each apart")] = None
+    covariates: Annotated[
+        Text, option("Let life depend on other columns: 'arrhenius(celsius)'.", metavar="FORMULA")
+    ] = None
     n: Annotated[int | None, option("Units on a Type II test.", "--n", metavar="N")] = None
     skipped: Annotated[int, option("First failures that went unseen.", metavar="N")] = 0
     strength: Annotated[Text, option("The unit or column of the strengths.", metavar="NAME")] = None

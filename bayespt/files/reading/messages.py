@@ -1,36 +1,65 @@
-"""Notes on a reading, and wording that serves the command line and Python alike."""
+"""Notes and questions about a reading, in words that serve the command line and Python alike."""
 
+import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bayespt.notes import either
+from bayespt.errors import DataError
+from bayespt.notes import Note, as_note, either, sentence
 
 
 @dataclass
 class Notes:
     """What the reader decided. A caution is a note that could change the answer."""
 
-    all: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    all: list[Note] = field(default_factory=list)
 
-    def add(self, note: str, *, caution: bool = False) -> None:
-        if note not in self.all:
-            self.all.append(note)
-            if caution:
-                self.cautions.append(note)
+    def add(self, said: str, *, doubtful: bool = False) -> None:
+        """Keep a note. A fact that is `doubtful` in this file becomes a caution."""
+        made = as_note(said)
+        if made not in self.all:
+            self.all.append(Note(made, made.code, "caution" if doubtful else made.weight))
+
+
+class Choice:
+    """The options to give in one case. The code of a sentence says which case, or None."""
+
+    def __init__(self, case: str | None, /, **options: Any) -> None:
+        self.case, self.options = case, options
+
+    def offer(self, result: str) -> str:
+        """The advice, with the data that it gives, if that is known."""
+        lead = f"If {sentence(self.case)}, give" if self.case else "With"
+        return f"{lead} {given(**self.options)}{result and ': '}{result}."
+
+
+class QuestionError(DataError):
+    """The table can be read in several ways. Each choice is tried before it is offered."""
+
+    def __init__(self, problem: str, *choices: Choice) -> None:
+        super().__init__(problem)
+        self.choices = choices
+
+
+def given(**options: Any) -> str:
+    """Options in both of their spellings.
+
+    >>> given(entry="start age", time=2)
+    "--entry 'start age' --time 2 (entry='start age', time=2 in Python)"
+    """
+    flags = (
+        f"--{name.replace('_', '-')}"
+        + ("" if value is None or value is True else f" {shlex.quote(str(value))}")
+        for name, value in options.items()
+    )
+    python = (f"{name}={'' if value is None else repr(value)}" for name, value in options.items())
+    return " ".join(flags) + either(f" ({', '.join(python)} in Python)", "")
 
 
 def option(name: str, value: Any = None) -> str:
-    """An option in both of its spellings.
-
-    >>> option("date_order", "dmy")
-    "--date-order dmy (date_order='dmy' in Python)"
-    """
-    flag = f"--{name.replace('_', '-')}"
-    if value is not None and value is not True:
-        flag += f" {value if str(value).replace('_', '').isalnum() else repr(value)}"
-    return flag + either(f" ({name}={'' if value is None else repr(value)} in Python)", "")
+    """One option, with or without its value."""
+    return given(**{name: value})
 
 
 def spelled(cell: str | float) -> str:

@@ -7,11 +7,15 @@ from bayespt import arguments
 from bayespt.errors import DataError
 from bayespt.files.reading.messages import option
 
-SCHEMES = ("records", "lower_records", "series", "lower_series", "type2", "stress_strength")
+RECORD_SCHEMES = ("records", "lower_records", "series", "lower_series")
+LAYOUT_SCHEMES = ("repairs", "lots", "readouts", "cumulative_readouts")
+"""The schemes that choose a layout, where a table would fit several."""
+SCHEMES = (*RECORD_SCHEMES, "type2", "stress_strength", *LAYOUT_SCHEMES, "lifetimes")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 COLUMN_OPTIONS = (
     *("time", "status", "count", "unit", "entry", "lower", "upper", "failures", "suspensions"),
-    *("exposure", "removed", "start", "end"),
+    *("exposure", "removed", "start", "end", "tested", "demands", "mode", "last_seen"),
+    *("truncation", "shipped"),
 )
 
 Name: TypeAlias = str | int | None
@@ -51,6 +55,15 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     date_order: str | None = None
+    tested: Name = None
+    demands: Name = None
+    mode: Name = None
+    last_seen: Name = None
+    truncation: Name = None
+    shipped: Name = None
+    since: Any = None
+    as_of: Any = None
+    covariates: str | None = None
 
     def __post_init__(self) -> None:
         self._check_form()
@@ -87,6 +100,8 @@ class Options:
             if self.scheme != "type2" and not self.paired:
                 raise DataError(f"n and skipped describe a Type II test, not {self.scheme}.")
         if self.paired:
+            if self.covariates is not None:
+                raise DataError("Strength and stress are two samples: leave out the covariates.")
             self.scheme = self.scheme or "stress_strength"
             if self.pool or self.select is not None:
                 raise DataError("Strength and stress are two samples: leave out pool and select.")

@@ -12,12 +12,12 @@ def _words(text: str) -> frozenset[str]:
 _UNITS = {
     "seconds": "s, sec, secs, second",
     "minutes": "min, mins, minute",
-    "hours": "h, hr, hrs, hour, std, stunden, heures, horas",
-    "days": "d, day, tage, jours, dias",
+    "hours": "h, hr, hrs, hour, std, stunden, heures, horas, ore",
+    "days": "d, day, tage, jours, dias, giorni",
     "weeks": "wk, wks, week",
-    "months": "mo, month",
-    "years": "yr, yrs, year",
-    "cycles": "cycle, cyc, zyklen",
+    "months": "mo, month, monate, mois, meses, mesi",
+    "years": "yr, yrs, year, jahre, ans, anos, anni",
+    "cycles": "cycle, cyc, zyklen, ciclos, cicli",
     "revolutions": "rev, revs",
     "km": "kilometres, kilometers, kms",
     "miles": "mi, mile",
@@ -35,13 +35,15 @@ SUMMARIES = _words(
 FAILED = _words(
     "f, fail, fails, failed, failure, dead, died, death, broken, broke, fractured, cracked, "
     "event, exact, uncensored, not censored, not working, ausfall, ausgefallen, defekt, "
-    "nok, not ok, defaillance, defaillant, panne, falla, fallo, falha, guasto"
+    "nok, not ok, defaillance, defaillant, panne, falla, fallo, falha, guasto, "
+    "repair, repaired"
 )
 WORKING = _words(
     "s, c, susp, suspend, suspended, suspension, cens, censor, censored, right censored, rc, "
     "working, still working, running, still running, operating, in service, alive, survived, "
     "survivor, surviving, unfailed, not failed, no failure, runout, run out, ok, intact, "
-    "pass, passed, zensiert, intakt, censure, suspendu, censurado, suspendido"
+    "pass, passed, zensiert, intakt, censure, suspendu, censurado, suspendido, p, "
+    "active, end, end of observation, end of test"
 )
 YES = _words("yes, y, true, t, ja, oui, si, wahr, vrai, verdadero")
 NO = _words("no, n, false, nein, non, falsch, faux, falso")
@@ -112,6 +114,7 @@ _NAMES = {
         "end, end date, ended, end time, stop, stop date, finish, failure date, date failed, "
         "failed on, removal date, date removed, last seen, date out",
     ),
+    "truncation": ("tr, right truncation",),
 }
 _ROLES = {
     name: (role, rank)
@@ -125,6 +128,53 @@ _TELLING = {
     "status": _words("status, censored, censoring, censor"),
     "time": _words("time, life, lifetime, duration, hours, days, cycles, minutes, km, miles, age"),
 }
+# What the parts of a name speak of. Roles are declared in these terms, so that "No. of failed
+# pumps" and "Ausfallanzahl" need no entry of their own. A space stands for the edge of a word.
+_SENSES = {
+    "failure": "(?<!not )(?<!un)fail| faults? |breakdown|defe[ck]t|reject| dead | deaths? |broken"
+    "|cracked|ausfall|ausgefallen|panne|defaillan| fall[ao]s? |falha|guast|averia| events ",
+    "repair": "repair|repara|ripara|work order",
+    "censored": "(?<!un)(?<!not )censor|censur|suspen|zensiert|runout|withdraw",
+    "surviving": "surviv(?!al)|remaining| working | alive |uberleb|intakt|unfailed|not failed",
+    "passed": " pass(ed|es)? |success| good |bestanden| ok ",
+    "number": " (number|no|num|nr|nb|n|qty|quantity|count|numero|nombre|cantidad|quantit[ea]"
+    "|quantidade|aantal|antal) |anzahl|stuckzahl",
+    "numbering": r"\w (no|nr|num|number) $",
+    "things": " (units|items|pieces|parts|specimens|samples|devices|unidades|pezzi|teile) ",
+    "tested": "tested|inspected|examined|checked|(sample|lot|batch) size|on test|population"
+    "|gepruft|pruflinge|stichprobe| teste[e]?s |ensayad|probad",
+    "at risk": " risk |entering",
+    "demands": "demand|trials|attempts| starts | tests |launches|actuations|anforderung|sollicit",
+    "shipped": "shipped|shipments?| sold | sales |delivered|geliefert|verkauft|vend[ui]",
+    "time": " (time|times|life|lifetime|duration|age|ttf|temps|duree|tiempo|tempo|vida|durata"
+    "|mileage|runtime|uptime) |zeit |dauer |odomet|cycles |stunden |kilomet",
+    "no life": "down ?time|outage|(repair|lead) (time|hours|duration)|to repair|warranty| per ",
+    "total": "total|exposure|gesamt| (fleet|unit|device|component|drive) (hours|days|years) ",
+    "running": "operat|running| run |service|runtime|uptime|betrieb|lauf|fonctionnement|operacion",
+    "cumulative": " cum |[ck]umul",
+    "meter": "odomet| meter |km stand|kilometerstand|zahlerstand|compteur",
+    "own life": "between| tbf | ttf |since last| gap |to fail| life |lifetime|lebensdauer",
+    "start": "install|commission| start|in service| begin|fitted|inbetrieb|einbau|mise en|inicio"
+    "| from ",
+    "end": " end |remov|retire|replace| stop|ausbau| fin | to $",
+    "seen": " last |current|as of|latest|observed (to|until)|letzte|aktuell|dernier|ultim",
+    "date": " date |datum|fecha| data ",
+    "first": " first | found |detected",
+    "identifier": " (id|serial|sn|s n|asset|tag|equipment|machine|system|engine|vehicle|truck|bus"
+    "|aircraft|pump|vin|specimen) |seriennummer|maschine|fahrzeug|anlage|equipo|vehicul",
+    "lot": " (lot|batch|los|charge|lote|lotto|group) ",
+    "mode": " (mode|cause|mechanism|reason|modo|causa) |ursache|(failure|fault) (type|code)",
+    "outcome": " (result|outcome|ergebnis|resultat|resultado|esito|stato) ",
+    "record": " records? |rekord",
+    "stress": "stress| temp |temperat|celsius|kelvin|fahrenheit| volt| kv | load |humidity"
+    "|pressure|amplitude|torque| speed |spannung|contrainte|carga",
+}
+_PHYSICAL = re.compile(
+    r"°|%|℃|(?:[(\[]\s*|[ _])(?:deg ?[cf]|[kmg]?pa|[km]?hz|rpm|1/min|[km]?v|[km]w|kn|nm|n/mm.?|bar"
+    r"|[pk]si|kg|lbf?|mm|[µμu]m|ma)\s*[)\]]?$|[(\[]\s*[ckfawng]\s*[)\]]",
+    re.IGNORECASE,
+)
+_MONEY = re.compile(r"[$€£¥]|\b(?:usd|eur|gbp|price|cost)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 
 
@@ -161,6 +211,28 @@ def role_of(header: str) -> tuple[str, int] | None:
     words = name.split()
     telling = (role for role, hints in _TELLING.items() if hints.intersection(words))
     return next(((role, GUESSED) for role in telling if len(words) <= 5), None)
+
+
+@lru_cache(maxsize=4096)
+def senses(header: str) -> frozenset[str]:
+    """What a header speaks of. "physical" and "money" are units that no life or count has.
+
+    >>> sorted(senses("No. of failed pumps")), sorted(senses("n (rpm)"))
+    (['failure', 'number'], ['number', 'physical'])
+    """
+    header = header[:200]
+    bare = (_BRACKETS.sub(" ", header).strip() or header).replace("#", " number ")
+    words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))
+    found = {sense for sense, pattern in _SENSES.items() if re.search(pattern, f" {words} ")}
+    # Alone, "Year" or "Day" labels a row, and a letter may stand for anything.
+    units = [word for word in words.split() if word[1:] and f"{word}s" not in UNITS.values()]
+    units += [plain(text) for text in _BRACKETS.findall(header)]
+    units += [word for word in words.split()[1:][-1:] if word in ("h", "d", "hour", "cycle")]
+    if UNITS.keys() & units:
+        found |= {"time", "unit of time"}
+    if _PHYSICAL.search(header) and "=" not in header:
+        found.add("physical")
+    return frozenset(found | ({"money"} if _MONEY.search(header) else set()))
 
 
 def unit_of(header: str) -> str | None:

@@ -8,13 +8,35 @@ import numpy as np
 from bayespt.arrays import Array
 from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
-from bayespt.files.reading.cells import Column, as_cell, is_missing
-from bayespt.files.reading.messages import Notes, listed, option, quoted, spelled
-from bayespt.files.reading.numerals import readings
+from bayespt.files.reading.form.cells import Column, as_cell, is_missing
+from bayespt.files.reading.form.numerals import readings
+from bayespt.files.reading.messages import (
+    Choice,
+    Notes,
+    QuestionError,
+    listed,
+    option,
+    quoted,
+    spelled,
+)
+from bayespt.notes import note, sentence
 
-WORKING, FAILED, FAILED_BEFORE = 0, 1, 2
-_MEANINGS = {FAILED: "failed", WORKING: "still working", FAILED_BEFORE: "failed before that time"}
+WORKING, FAILED, FAILED_BEFORE, FAILED_BETWEEN = range(4)
+_MEANINGS = {
+    FAILED: "failed",
+    WORKING: "still working",
+    FAILED_BEFORE: "failed before that time",
+    FAILED_BETWEEN: "failed between the two times",
+}
+# These are also sides and grades, so they count only in a column that is known to be a status.
+_KINDS = {
+    **dict.fromkeys(("left", "left censored", "lc", "l"), FAILED_BEFORE),
+    **dict.fromkeys(("interval", "interval censored", "ic", "i"), FAILED_BETWEEN),
+    **dict.fromkeys(("right", "r"), WORKING),
+}
 _SURPYVAL = {"0": FAILED, "1": WORKING, "-1": FAILED_BEFORE}
+# As names of a column, these do not say what a 1 under them means.
+_NAMES_OF_EITHER = ("censor", "censure", "exact", "active", "repair", "repaired", "operating")
 _LEGEND = re.compile(r"(-?\w+)\s*[=:]\s*([^\W\d_]+(?:[ -][^\W\d_]+)*)")
 _MOST_FLAGS = 1000
 
@@ -34,8 +56,19 @@ def word_meaning(word: str) -> int | None:
     return FAILED if word in vocabulary.FAILED else WORKING if word in vocabulary.WORKING else None
 
 
-def outcomes(column: Column, failed: Any, counts: Array | None, notes: Notes) -> Array:
-    """For each row, WORKING, FAILED or FAILED_BEFORE."""
+def kinds_of_censoring(keys: set[str]) -> dict[str, int] | None:
+    """The meanings of flags such as Left, Right and Interval, if that is what these are."""
+    known = _KINDS | {"e": FAILED, "complete": FAILED, "observed": FAILED}
+    found = {one: known.get(one, word_meaning(one)) for one in keys}
+    meanings = {one: meaning for one, meaning in found.items() if meaning is not None}
+    named = keys & _KINDS.keys()
+    # Beside F, a lone R may be "repaired", I "in service", L "lost", and "left" a unit that left.
+    plain = any(one[1:] for one in named - {"left"}) or {"l", "r"} <= named or {"i", "r"} <= named
+    return meanings if plain and len(meanings) == len(keys) else None
+
+
+def outcomes(column: Column, failed: Any, notes: Notes) -> Array:
+    """For each row, WORKING, FAILED, FAILED_BEFORE or FAILED_BETWEEN."""
     codes, texts = column.labels()
     if len(texts) > _MOST_FLAGS:
         raise DataError(
@@ -54,15 +87,14 @@ def outcomes(column: Column, failed: Any, counts: Array | None, notes: Notes) ->
         )
         found = _as_written(column, set(keys), notes)
         if found is None:
-            units = np.bincount(codes, counts)
-            _ask(column, {shown[one]: units[np.equal(keys, one)].sum() for one in sorted(shown)})
+            _ask(column, {one: shown[one] for one in sorted(shown)})
         meanings = found
     groups = {
         meaning: listed(quoted(shown[one]) for one in sorted(shown) if meanings[one] == outcome)
         for outcome, meaning in _MEANINGS.items()
     }
     read = "; ".join(f"{flags} as {meaning}" for meaning, flags in groups.items() if flags)
-    notes.add(f"In {column.label}, read {read}.")
+    notes.add(note("read_flags", column=column.label, read=read))
     return np.array([meanings[one] for one in keys], dtype=np.int8).take(codes)
 
 
@@ -85,29 +117,34 @@ def _as_told(column: Column, shown: dict[str, str], failed: Any, notes: Notes) -
             f"Its values are {listed(map(quoted, shown.values()))}. Correct {option('failed')}."
         )
     meanings = {one: FAILED if one in told else WORKING for one in shown}
-    doubtful = [one for one in shown if word_meaning(one) not in (None, meanings[one]) or not one]
+    # To name a kind of failure does not make its time exact.
+    meanings |= {one: _KINDS[one] for one in told & set(shown) if one[1:] and _KINDS.get(one)}
+    kinds = kinds_of_censoring(set(shown)) or {}
+    said = {one: kinds.get(one, word_meaning(one)) for one in shown}
+    doubtful = [one for one in shown if said[one] not in (None, meanings[one]) or not one]
     others = [one for one in shown if one not in told]
     if doubtful or len(others) > 1:
-        notes.add(
-            f"As told, only {listed(map(quoted, sorted(told)))} in {column.label} counts as a "
-            f"failure, and {listed(quoted(shown[one]) for one in others) or 'nothing'} as still "
-            "working. Check that this is what the flags mean.",
-            caution=True,
-        )
+        working = listed(quoted(shown[one]) for one in others) or "nothing"
+        named = listed(map(quoted, sorted(told)))
+        notes.add(note("read_flags_as_told", failed=named, column=column.label, working=working))
     return meanings
 
 
 def _as_written(column: Column, keys: set[str], notes: Notes) -> dict[str, int] | None:
     """The meanings that the words, the header or a convention fix, if they fix them all."""
     name = vocabulary.stem(column.name)
-    says = FAILED if name in vocabulary.SAYS_FAILED else None
+    says = FAILED if name in vocabulary.SAYS_FAILED or counts_failures(column) else None
     says = WORKING if name in vocabulary.SAYS_WORKING else says
+    if says is None and name[4:] and name not in _NAMES_OF_EITHER:
+        says = word_meaning(name)
     if "=" in column.name or re.search(r"\d\s*:", column.name):
         return _by_legend(column.name, keys)
     words = {one: meaning for one in keys if (meaning := word_meaning(one)) is not None}
     # Under "failed", a lone F may as well be R's FALSE.
     if len(words) == len(keys) and not (keys == {"f"} and says == FAILED and name != "event"):
         return words
+    if kinds := kinds_of_censoring(keys):
+        return kinds
     if re.search(r"[(\[].*\d.*[^\W\d_]{3}|[(\[].*[^\W\d_]{3}.*\d", column.name):
         return None
     if says is not None:
@@ -119,13 +156,14 @@ def _as_written(column: Column, keys: set[str], notes: Notes) -> dict[str, int] 
         return _SURPYVAL
     elif name == "status" and (keys <= {"0", "1"} or keys == {"1", "2"}):
         if keys == {"1"}:
-            notes.add(
-                f"Every value of {column.label} is 1, which was read as failed. If it means "
-                f"still working, give {option('failed', 0)}.",
-                caution=True,
-            )
+            notes.add(note("read_all_ones", column=column.label))
         return {"1": WORKING, "2": FAILED} if "2" in keys else {"0": WORKING, "1": FAILED}
     return None
+
+
+def counts_failures(column: Column) -> bool:
+    """Whether a column is named as a number of failures."""
+    return vocabulary.role_of(column.name) == ("failures", 0)
 
 
 def _by_legend(header: str, keys: set[str]) -> dict[str, int] | None:
@@ -138,27 +176,28 @@ def _by_legend(header: str, keys: set[str]) -> dict[str, int] | None:
     return None if rest else meanings
 
 
-def _ask(column: Column, units: dict[str, float]) -> NoReturn:
-    """Stop, and show what each reading would give."""
-    total = sum(units.values())
-    if len(units) > 2 or any(word_meaning(key(flag)) is not None for flag in units):
-        values = listed(f"{quoted(flag)} ({count:,.0f})" for flag, count in units.items())
-        odd = [flag for flag in units if word_meaning(key(flag)) is None]
-        problem = (
-            f"cannot tell which values of {column.label} mean failure: it has {values}. Name "
-            f"them with {option('failed')}, with commas between them. Every other value then "
-            "means still working."
-        )
-        if 0 < len(odd) < len(units):
-            raise column.error(
-                int(np.argmax(column.where(lambda c: spelled(c) == odd[0]))), problem
-            )
-        raise DataError(f"The reader {problem}")
-    if len(units) == 1 and (only := key(next(iter(units)))) in ("0", "1"):
-        units = {**units, str(1 - int(only)): 0}
-    choices = " ".join(
-        f"With {option('failed', int(flag) if re.fullmatch('[0-9]{1,9}', flag) else flag[:50])}: "
-        f"{count:,.0f} failed, {total - count:,.0f} still working."
-        for flag, count in units.items()
+def _ask(column: Column, shown: dict[str, str]) -> NoReturn:
+    """Stop, and offer the readings that keep each row's kind of censoring."""
+    values = listed(map(quoted, shown.values()))
+    odd = [one for one in shown if word_meaning(one) is None]
+    if {"left", "interval", "left censored", "interval censored"} & set(odd) or (
+        "-1" in shown and len(shown) > 2
+    ):
+        raise DataError(sentence("ask_kinds", column=column.label, values=values))
+    if len(shown) > 2 or len(odd) < len(shown):
+        problem = sentence("ask_flags", column=column.label, values=values)
+        if 0 < len(odd) < len(shown):
+            row = np.argmax(column.where(lambda cell: spelled(cell) == shown[odd[0]]))
+            problem = f"{column.line_word} {column.lines[row]}: {problem}"
+        else:
+            problem = f"The reader {problem}"
+        wordy = all(one[:1].isalpha() for one in odd) and len(odd) > 1
+        modes = wordy and WORKING in map(word_meaning, shown)
+        raise QuestionError(problem, *[Choice("if_modes", mode=column.handle)] * modes)
+    flags = list(shown.values())
+    if shown.keys() < {"0", "1"}:
+        flags.append("1" if "0" in shown else "0")
+    raise QuestionError(
+        sentence("ask_flag", column=column.label),
+        *(Choice(None, failed=int(f) if re.fullmatch("[0-9]{1,9}", f) else f[:50]) for f in flags),
     )
-    raise DataError(f"The file does not say which value of {column.label} means failure. {choices}")

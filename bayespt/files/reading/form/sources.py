@@ -10,6 +10,7 @@ from typing import Any
 from bayespt.errors import DataError
 from bayespt.files import limits
 from bayespt.files.reading.messages import Notes, option
+from bayespt.notes import note
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 _MARKS = {
@@ -117,14 +118,10 @@ def _decoded(raw: bytes, encoding: str | None, notes: Notes) -> str:
             ) from None
     mixed = raw.decode(errors="surrogateescape")
     if len(_STRAY.findall(mixed)) < len(re.findall(r"[\xa0-\xff]", mixed)):
-        notes.add("A few letters are not UTF-8, and were read as cp1252.", caution=True)
+        notes.add(note("read_stray_letters"))
         return _STRAY.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     page = _code_page(raw)
-    notes.add(
-        f"The file is not UTF-8, and was read in the code page {page}, which is a guess. If "
-        f"names look wrong, give {option('encoding')}.",
-        caution=True,
-    )
+    notes.add(note("read_code_page", page=page))
     return raw.decode(page, errors="backslashreplace")
 
 

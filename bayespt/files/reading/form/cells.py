@@ -21,6 +21,9 @@ from bayespt.files.reading.vocabulary import MISSING
 Cell: TypeAlias = str | float
 Row: TypeAlias = list[Cell]
 
+FAULTY, UNSAVED = "#ERROR!", "#UNSAVED!"
+"""What stands for a workbook's cell with an error, and for a formula whose value was not saved."""
+
 _WRAPPED = re.compile(r"""="(.*)"|'(.*)'|"(.*)"|'(.*)""")
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\0-\x08\x0e-\x1b\x7f-\x9f\u202a-\u202e\ud800-\udfff]")
 
@@ -142,6 +145,12 @@ class Column:
         """Raise for the first bad row. The `problem` follows the cell and the column's name."""
         if bad.any():
             row = int(np.argmax(bad))
+            if self[row] == UNSAVED:
+                raise self.error(
+                    row,
+                    f"the formula in {self.label} has no saved value. Open the workbook in a "
+                    "spreadsheet program, and save it again.",
+                )
             cell = "the empty cell" if self[row] == "" else quoted(self[row])
             raise self.error(row, f"{cell} in {self.label} {problem}")
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayespt.arrays import Array
-from bayespt.files.reading.cells import Cell, Column
+from bayespt.files.reading.form.cells import Cell, Column
 from bayespt.files.reading.messages import Notes, option, quoted
 from bayespt.files.reading.vocabulary import INFINITE, UNITS
+from bayespt.notes import note
 
 _SPACES = " \xa0\u202f\u2009'’"
 _ASCII = str.maketrans("０１２３４５６７８９．，−", "0123456789.,-")
@@ -17,6 +18,28 @@ _PATTERNS = str.maketrans("23456789", "1" * 8)
 _MANY = 1000
 _SUFFIX = re.compile(r"(.*[\d.])\s*([^\W\d_]+)\.?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_HOURS = {"weeks": 168, "days": 24, "hours": 1, "minutes": 1 / 60, "seconds": 1 / 3600}
+_PART = r"(\d{1,9}(?:\.\d+)?) ?([a-z]+),? ?"
+_DURATION = re.compile(rf"((?:{_PART}){{1,5}})(?P<clock>\d\d?:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?)?")
+
+
+def _duration(text: str) -> float | None:
+    """The hours in a span of several parts.
+
+    >>> _duration("3d 4h"), _duration("1 days 02:30:00"), _duration("2h 30m"), _duration("3d")
+    (76.0, 26.5, 2.5, None)
+    """
+    if not (match := _DURATION.fullmatch(text.casefold())):
+        return None
+    parts = [
+        (float(number), _HOURS.get("minutes" if word == "m" else UNITS.get(word, ""), 0))
+        for number, word in re.findall(_PART, match[1])
+    ]
+    if match["clock"]:
+        parts += zip(map(float, match["clock"].split(":")), (1, 1 / 60, 1 / 3600), strict=False)
+    sizes = [size for _, size in parts]
+    falling = all(sizes) and sizes == sorted(set(sizes), reverse=True)
+    return sum(number * size for number, size in parts) if falling and len(parts) > 1 else None
 
 
 def _grammar(mark: str, separators: str) -> re.Pattern[str]:
@@ -46,6 +69,8 @@ def readings(cell: Cell) -> tuple[float, float, str]:
     if cell.isascii() and cell.isdigit():
         return float(cell), float(cell), ""
     text, unit = cell if cell.isascii() else cell.translate(_ASCII), ""
+    if (hours := _duration(text)) is not None:
+        return hours, hours, "hours"
     if not text[-1:].isdigit():
         if text.casefold() in INFINITE:
             return np.inf, np.inf, ""
@@ -83,14 +108,9 @@ class Numerals:
     """The columns in use, of which one may show the decimal mark for another."""
     notes: Notes
 
-    def read(self, column: Column, missing: float | None = None) -> Array:
-        """The column as floats, with `missing` for the cells that are, if any may be."""
-        values = column.values[column.codes] if column.numeric else self._parsed(column)
-        absent = np.isnan(values)
-        if missing is None:
-            column.refuse(absent, "is a missing value. Fill it in, or remove the row.")
-            return values
-        return np.where(absent, missing, values)
+    def read(self, column: Column) -> Array:
+        """The column as floats, with NaN for the cells that are missing."""
+        return column.values[column.codes] if column.numeric else self._parsed(column)
 
     def _parsed(self, column: Column) -> Array:
         if (quick := self._all_alike(column)) is not None:
@@ -103,6 +123,12 @@ class Numerals:
             starred = str(column[int(np.argmax(bad))]).endswith("*")
             hint = " For a unit still working, write + after the time." * starred
             column.refuse(bad, f"is not a number. Correct it.{hint}")
+        if (units != "").any() and any(_duration(str(cell)) for cell in column.values):
+            # Beside 3d 4h, a plain 2d is a span of the same kind.
+            for unit, hours in _HOURS.items():
+                point[units == unit] *= hours
+                comma[units == unit] *= hours
+            units = np.where(np.isin(units, list(_HOURS)), "hours", units)
         self._check_units(column, units, np.isfinite(point) | np.isfinite(comma))
         mark = self.decimal or self._mark(column, point, comma)
         values = point if mark == "." else comma
@@ -134,7 +160,7 @@ class Numerals:
                 finite & (units != unit),
                 f"is not marked as {unit}, as other cells are. Give them all in one unit.",
             )
-            self.notes.add(f"The values of {column.label} are in {unit}.")
+            self.notes.add(note("read_unit", column=column.label, unit=unit))
 
     def _mark(self, column: Column, point: Array, comma: Array) -> str:
         """The decimal mark that the column shows, or failing that the table."""
@@ -157,11 +183,8 @@ class Numerals:
             if self.delimiter == ",":
                 return "."
             if self.delimiter != ";" and not (whole and padded):
-                self.notes.add(
-                    f"{quoted(column[row])} in {column.label} was read as {point[row]:.10g}. If "
-                    f"the point separates thousands, give {option('decimal', ',')}.",
-                    caution=True,
-                )
+                cell, value = quoted(column[row]), point[row]
+                self.notes.add(note("read_point", cell=cell, column=column.label, value=value))
                 return "."
         raise column.error(
             row,

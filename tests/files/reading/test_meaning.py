@@ -10,7 +10,7 @@ import pytest
 
 import bayespt as bp
 from bayespt.files.reading.options import Options
-from tests.files.layouts import reading
+from tests.files.reading.layouts import reading
 
 
 def flagged(header, first, second, **options):
@@ -44,6 +44,7 @@ def test_flags_with_a_fixed_meaning(header, failed, working):
     result = flagged(header, failed, working)
     assert result.data == bp.Censored([10, 20, 30], [True, True, False])
     assert result.notes == (
+        f"Read as lifetimes: time from 'time' and status from '{header}'.",
         f"In '{header}', read '{failed}' as failed; '{working}' as still working.",
     )
 
@@ -160,7 +161,7 @@ def test_roles_and_schemes(lines, options, expected):
         ("time,status / 1,F / 2,S", {"failed": 1}, "No row of 'status' has '1'"),
         ("time / 1", {"failed": 1}, "needs a status column"),
         ("time,delta / 5,1 / 7,0", {}, "--status delta"),
-        ("time,mode / 5,wear / 7,", {}, "--status mode"),
+        ("time,fault / 5,wear / 7,", {}, "--status fault"),
         ("time,status,censored / 5,1,1", {}, "could each be the status"),
         ("time,t / 5,7", {}, "could each be the time"),
         ("a,b / 5,7", {}, "--time"),
@@ -175,7 +176,7 @@ def test_roles_and_schemes(lines, options, expected):
         ("unit,time / A,5 / ,7", {}, "Line 3.* names no unit"),
         ("unit,time / A,5 / Total,5 / B,7", {}, "Line 3.* total"),
         ("unit,failures,exposure / A,1,5 / B,0,0", {}, "Line 3: the exposure is 0"),
-        ("lower,upper,entry / 1,2,1", {}, "'entry'.* does not go with"),
+        ("lower,upper,removed / 1,2,1", {}, "'removed'.* does not go with"),
         ("lower,upper,status / 1,2,S", {}, "Line 2.* contradicts"),
         ("time,removed / 5,0 / 3,1", {}, "Line 3.* comes before"),
         ("start,end / 01/02/2024,03/04/2024", {}, "Line 2.*--date-order"),
@@ -230,6 +231,7 @@ def test_routine_decisions_are_notes_and_no_warnings():
     assert reading(lines).notes == (
         "Skipped line 1, above the data: 'Life test'.",
         "Found no data in line 5.",
+        "Read as lifetimes: time from 'time' and status from 'status'.",
         "In 'status', read 'F' as failed; 'S' as still working.",
         "Not used: 'id' and 'site'.",
     )

@@ -4,17 +4,17 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from bayespt.arrays import Array
 from bayespt.files.reading import vocabulary
-from bayespt.files.reading.cells import Column
-from bayespt.files.reading.flags import key, word_meaning
+from bayespt.files.reading.form.cells import Column
+from bayespt.files.reading.form.numerals import holds_numbers, is_number
+from bayespt.files.reading.meaning.flags import key, kinds_of_censoring, word_meaning
 from bayespt.files.reading.messages import spelled
-from bayespt.files.reading.numerals import is_number
 
 _FEW = 12
 _BEYOND = re.compile(r">\s*(.+)|(.+?)\s*\+")
-_HOW_MANY = re.compile(r"(number|no|num|qty|quantity|count) of .*|units( tested| on test)?|qty .*")
 _ANSWERS = vocabulary.YES | vocabulary.NO | {"0", "1", "2", "-1", "f", "x", "+"}
 
 
@@ -40,9 +40,17 @@ def is_binary(column: Column) -> bool:
 def holds_flag_words(column: Column) -> bool:
     """Whether every cell is a word for failed or for still working."""
     flags = flags_of(column) - {""}
+    if flags - {"left", "right", "l", "r"} and kinds_of_censoring(flags):
+        return True
     # Under a name of its own, "C" may be a grade and "OK" any check.
-    telling = not column.name or flags - {"f", "s", "c", "ok"} or flags > {"f"}
+    vague = {"f", "s", "c", "p", "ok", "active", "end", "repair", "repaired"}
+    telling = not column.name or flags - vague or flags > {"f"} or flags == {"repair", "end"}
     return bool(flags and telling) and all(word_meaning(flag) is not None for flag in flags)
+
+
+def holds_answers(column: Column) -> bool:
+    """Whether a column holds only such flags as yes and no, or 1 and 0."""
+    return set() < flags_of(column) - {""} <= _ANSWERS and not counts_rows(column)
 
 
 def may_hold_flags(column: Column) -> bool:
@@ -50,14 +58,14 @@ def may_hold_flags(column: Column) -> bool:
     flags = flags_of(column)
     given = flags - {""}
     words = {flag for flag in given if word_meaning(flag) is not None}
-    causes = {"mode", "cause", "failure", "fault"}.intersection(
-        vocabulary.stem(column.name).split()
-    )
+    words -= {"p", "active", "end", "repair", "repaired"}
+    senses = vocabulary.senses(column.name)
     return bool(given) and bool(
-        (given <= _ANSWERS and not counts_rows(column))
+        holds_answers(column)
         or any(word[1:] for word in words)
         or len(words) > 1
-        or (causes and "" in flags)
+        or (senses & {"mode", "failure"} and "" in flags)
+        or ("outcome" in senses and len(given) == 2 and not holds_numbers(column))
     )
 
 
@@ -65,18 +73,37 @@ def units_named(column: Column) -> set[str]:
     """The units of time in a column that holds nothing else."""
     flags = flags_of(column) - {""}
     # "S" and "D" alone are more likely to be the names of machines.
-    if flags <= vocabulary.UNITS.keys() and not flags <= {"s", "d"}:
-        return {vocabulary.UNITS[flag] for flag in flags}
+    known = flags & vocabulary.UNITS.keys()
+    if 2 * len(known) > len(flags) and not known <= {"s", "d"}:
+        return {vocabulary.UNITS.get(flag, flag) for flag in flags}
     return set()
 
 
-def may_count_units(column: Column) -> bool:
-    """Whether a column is named like a number of things, and holds whole numbers above 1."""
-    name = vocabulary.stem(column.name.replace("#", "number "))
-    if not _HOW_MANY.fullmatch(name) or vocabulary.unit_of(name):
+def whole_numbers(column: Column) -> Array | None:
+    """The first values of a column, if they could be counts."""
+    cells = [re.sub(r"[\s,.'’](?=\d{3}(?!\d))", "", spelled(cell)) for cell in column.sample()]
+    whole = all(re.fullmatch(r"[0-9]{1,15}([.,]0+)?", cell) for cell in cells)
+    return np.array([re.split("[.,]", cell)[0] for cell in cells], float) if whole else None
+
+
+def looks_like_counts(column: Column) -> bool:
+    """Whether a column is mostly 1, 2 or 3, with some far larger, as where survivors are many."""
+    values = whole_numbers(column)
+    if values is None or not values.size or values.min() < 1:
         return False
-    cells = {spelled(cell) for cell in column.sample()}
-    return all(map(str.isdecimal, cells)) and not cells <= {"0", "1"}
+    return bool((middle := np.median(values)) <= 3 and values.max() >= 5 * middle)
+
+
+def distinct(column: Column) -> int:
+    """How many different cells a column has."""
+    return int(
+        pd.unique(column.values[column.codes]).size if column.numeric else column.values.size
+    )
+
+
+def labels_rows(column: Column) -> bool:
+    """Whether a column is named as one that only numbers or dates the rows."""
+    return vocabulary.stem(column.name) in vocabulary.ROW_LABELS
 
 
 def without_marks(column: Column) -> tuple[Column, Array] | None:

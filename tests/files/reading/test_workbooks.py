@@ -14,7 +14,7 @@ import xlwt
 import bayespt as bp
 from bayespt.files import limits
 from bayespt.files.reading import read_with_notes
-from tests.files.layouts import LAYOUTS
+from tests.files.reading.layouts import LAYOUTS
 
 KINDS = ("xlsx", "xls", "ods")
 TIMES = [["time"], [10], [20]]
@@ -82,7 +82,8 @@ def test_dates_spans_booleans_and_numbers_stored_as_text():
 
 @pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "=A2*2"])
 def test_an_error_or_a_formula_without_its_value_is_not_taken_for_an_empty_row(cell):
-    with pytest.raises(bp.DataError, match="Row 4: '#ERROR!'"):
+    cause = "the formula in 'time' has no saved value" if cell[0] == "=" else "'#ERROR!'"
+    with pytest.raises(bp.DataError, match=f"Row 4: {cause}"):
         read(workbook("xlsx", {"a": [*TIMES, [cell]]}))
 
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 
 from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
-from bayespt.files.reading.cells import Row, as_cell
-from bayespt.files.reading.headers import filled, is_comment, is_flag, is_value
+from bayespt.files.reading.form.cells import Row, as_cell
+from bayespt.files.reading.form.headers import filled, is_comment, is_flag, is_value
+from bayespt.files.reading.form.table import Sheet
 from bayespt.files.reading.messages import spelled
 from bayespt.files.reading.options import Options
-from bayespt.files.reading.table import Sheet
 
 ALIGNED, SPACE, NONE = "  ", " ", "\0"
 """Columns set apart by two spaces or more, by any spaces, and a file of a single column."""

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import bayespt as bp
-from bayespt.files.reading import numerals, text
-from tests.files.layouts import reading
+from bayespt.files.reading.form import numerals, text
+from tests.files.reading.layouts import reading
 
 
 @pytest.mark.parametrize(
@@ -32,11 +32,14 @@ def test_marks_for_units_still_working(lines):
         ("hours,status / 10,F / 20+,F", "Line 3.*marked as still working"),
         ("hours / 10 / 20*", "Line 3.*write \\+"),
         ("hours / 10 / 20++", "Line 3.*not a number"),
-        ("Hours,Qty,Failures / 1000,50,1 / 2000,30,0", "counts the failures among"),
+        ("Hours,Qty,Failures / 1000,50,1 / 2000,30,0", "--scheme lots.*--status Failures"),
         ("Hours,Units,Failed / 1000,50,1 / 2000,30,0", "how many units"),
         ("time,status,# of pumps / 10,F,1 / 30,S,30", "--count '# of pumps'"),
         ("time,units on test / 10,20 / 30,20", "Type II test, give --n"),
-        ("exposure,failures,units tested / 1000,2,50 / 900,1,30", "all of them together"),
+        (
+            "exposure,failures,units tested / 1000,2,50 / 900,1,30",
+            "all the units of a row together",
+        ),
     ],
 )
 def test_what_would_be_misread_is_refused(lines, message):
@@ -47,7 +50,7 @@ def test_what_would_be_misread_is_refused(lines, message):
 @pytest.mark.parametrize(
     ("lines", "caution"),
     [
-        ("Cumulative hours / 100 / 250 / 700", "one clock"),
+        ("Odometer / 100 / 250 / 700", "one clock"),
         ("time,status,number of cycles / 20,S,400 / 10,F,90", "Not used"),
         ("Hours,Removed / 10,1 / 20,0", "If it is a flag"),
         ("id,time / a,10 / b,30 / MTBF,20", "Skipped line 4"),

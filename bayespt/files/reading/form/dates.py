@@ -1,14 +1,19 @@
-"""Dates as people write them, and the days between two columns of them."""
+"""Dates as people write them, and what they write where there is no date."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+import pandas as pd
 
 from bayespt.arrays import Array
-from bayespt.files.reading.cells import Cell, Column
+from bayespt.errors import DataError
+from bayespt.files.reading import vocabulary
+from bayespt.files.reading.form.cells import Cell, Column, as_cell, is_missing
 from bayespt.files.reading.messages import Notes, option, quoted, spelled
 from bayespt.files.reading.options import DATE_ORDERS
+from bayespt.notes import note
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
@@ -22,6 +27,12 @@ _DATE = re.compile(
     r" ?(?:z|utc|gmt|([+-])(\d\d):?(\d\d)?)?)?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+# What databases and spreadsheets put where they must have a date and there is none.
+_NO_YEAR = "(?:9999|2999|2099|0000|0001|1753)"
+_PLACEHOLDER = re.compile(
+    rf"{_NO_YEAR}(?:[-/.]|1231$|0000$)|\w+[-/. ]\w+[-/., ]+{_NO_YEAR}\b|1899-12-3|1900-01-0[01]"
+    r"|0?[01][-/.]0?[01][-/.]1900|(?:30[/.]12|12/30)[/.]1899"
+)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _WORDS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
@@ -61,54 +72,77 @@ def is_date(cell: Cell) -> bool:
     return not all(np.isnan(_seconds(cell, order)) for order in DATE_ORDERS)
 
 
+def is_no_date(cell: Cell) -> bool:
+    """Whether a cell is empty, a placeholder such as 9999-12-31, or words such as "in service"."""
+    text = spelled(cell)
+    worded = text[:1].isalpha() and vocabulary.plain(text) in vocabulary.WORKING
+    return is_missing(cell) or worded or bool(_PLACEHOLDER.match(text))
+
+
+def undated(column: Column) -> Array:
+    """The rows that give no date."""
+    if column.numeric:
+        codes, distinct = pd.factorize(column.values, use_na_sentinel=False)
+        return np.take(np.array([is_no_date(cell) for cell in distinct])[codes], column.codes)
+    return column.where(is_no_date)
+
+
 def holds_dates(column: Column, *, compact: bool = False) -> bool:
     """Whether a column is mostly dates. With `compact`, numbers such as 20240131 count."""
-    cells = [spelled(cell) for cell in column.sample(50)]
-    dates = [cell for cell in cells if is_date(cell) and (compact or not cell.isdigit())]
+    cells = [spelled(cell) for cell in column.sample(50) if not is_no_date(cell)]
+    dates = [
+        cell for cell in cells if _DATE.fullmatch(cell.casefold()) or (compact and is_date(cell))
+    ]
     return 2 * len(dates) > len(cells)
 
 
-def days_between(start: Column, end: Column, order: str | None, notes: Notes) -> Array:
-    """The days from each start to its end, in the one order of day and month that fits them all."""
-    start.refuse(start.missing(), "is a missing date. Fill it in, or remove the row.")
-    end.refuse(
-        end.missing(),
-        "is a missing date. For a unit still working, give the date on which it was last seen "
-        "working, and say which units failed in a status column.",
-    )
+def moment_of(name: str, date: object, order: str | None) -> float:
+    """The seconds since 1970 of a date that an option gives."""
+    cell = as_cell(str(date) if isinstance(date, np.datetime64) else date)
+    found = {_seconds(cell, one) for one in ([order] if order else DATE_ORDERS)}
+    if len(found := {seconds for seconds in found if seconds == seconds}) != 1:
+        raise DataError(f"Write the date of {option(name)} as in 2024-01-31, not {quoted(cell)}.")
+    return found.pop()
+
+
+def seconds_of(columns: Sequence[Column], order: str | None, notes: Notes) -> Array:
+    """Each column in seconds since 1970, or NaN, in the one order of day and month that fits."""
+    absent = np.array([undated(column) for column in columns])
     moments = {
-        one: np.array([_moments(column, one) for column in (start, end)])
-        for one in ([order] if order else _likely_orders(start, end))
+        one: np.where(absent, 0, [_moments(column, one) for column in columns])
+        for one in ([order] if order else _likely_orders(*columns))
     }
     best = min(moments, key=lambda one: np.isnan(moments[one]).sum())
-    for column, seconds in zip((start, end), moments[best], strict=True):
+    for column, seconds in zip(columns, moments[best], strict=True):
         problem = f"is not a date in the order {_WORDS[best]}. Write it as in 2024-01-31."
         column.refuse(np.isnan(seconds), problem)
     for other, seconds in moments.items():
-        differs = seconds != moments[best]
-        if differs.any() and not np.isnan(seconds).any():
+        if not (differs := seconds != moments[best]).any():
+            continue
+        if not np.isnan(seconds).any():
             side, row = np.argwhere(differs)[0]
-            column = (start, end)[side]
+            column = columns[side]
             raise column.error(
                 row,
                 f"{quoted(column[row])} in {column.label} could be {_WORDS[best]} or "
-                f"{_WORDS[other]}. Give {option('date_order', best)} or --date-order {other}.",
+                f"{_WORDS[other]}. Give {option('date_order', best)} or "
+                f"{option('date_order', other)}.",
             )
-    days: Array = (moments[best][1] - moments[best][0]) / 86_400
-    end.refuse(days < 0, f"comes before the date in {start.label}. Correct one of them.")
-    ordered = any(not np.array_equal(seconds, moments[best]) for seconds in moments.values())
-    how = f", with dates read as {_WORDS[best]}" * ordered
-    notes.add(f"Times are the days from {start.label} to {end.label}{how}.")
-    return days
+        notes.add(note("read_date_order", order=_WORDS[best]))
+    return np.where(absent, np.nan, moments[best])
 
 
 def _moments(column: Column, order: str) -> Array:
-    return np.array([_seconds(cell, order) for cell in column.values]).take(column.codes)
+    codes, distinct = pd.factorize(column.values, use_na_sentinel=False)
+    return np.take(np.array([_seconds(cell, order) for cell in distinct])[codes], column.codes)
 
 
 def _likely_orders(*columns: Column) -> tuple[str, ...]:
     """The orders in use for this style of date: a month name or a dot follows the day."""
-    cells = [spelled(cell) for column in columns for cell in column.values]
+    cells = [spelled(cell) for column in columns for cell in pd.unique(column.values)]
+    cells = [cell for cell in cells if not is_no_date(cell)]
+    if all(re.match(r"\d{4}", cell) for cell in cells):
+        return ("ymd",)
     if all(re.match(r"\d{1,2}(\.\d{1,2}\.\d{4}|[-/. ]+[A-Za-z])", cell) for cell in cells):
         return ("dmy", "ymd") if any(re.search(r"\b\d{4}\b", cell) for cell in cells) else ("dmy",)
     return DATE_ORDERS

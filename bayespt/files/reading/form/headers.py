@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
-from bayespt.files.reading.cells import Cell, Row, is_missing
-from bayespt.files.reading.dates import is_date
+from bayespt.files.reading.form.cells import Cell, Row, is_missing
+from bayespt.files.reading.form.dates import is_date
+from bayespt.files.reading.form.numerals import is_number
 from bayespt.files.reading.messages import option, spelled
-from bayespt.files.reading.numerals import is_number
 from bayespt.files.reading.options import Options
 
 HEAD_ROWS = 200
@@ -85,6 +85,9 @@ def _names_a_measure(row: Row, options: Options) -> bool:
     if options.names.intersection(cell.casefold() for cell in cells if not is_number(cell)):
         return True
     roles = [role for role in map(vocabulary.role_of, cells) if role]
+    # A warranty chart has dates or numbers for names.
+    if any("shipped" in vocabulary.senses(cell) for cell in cells[:3]) and len(cells) > 3:
+        return not any(map(is_value, cells[:2]))
     if any(is_value(cell) or re.match(r"\d\d?:\d\d", cell) for cell in cells):
         return len({role for role, rank in roles if rank == 0} - {"status"}) > 1
     flags = [vocabulary.stem(cell) for cell in cells]
@@ -95,7 +98,12 @@ def _names_a_measure(row: Row, options: Options) -> bool:
 def _heads(header: Row, row: Row, options: Options) -> bool:
     """Whether a value stands under a known name, as it does not in a block of particulars."""
     names = (spelled(name) for name, cell in zip(header, row, strict=False) if is_value(cell))
-    return any(vocabulary.role_of(name) or name.casefold() in options.names for name in names)
+    return any(
+        vocabulary.role_of(name)
+        or "shipped" in vocabulary.senses(name)
+        or name.casefold() in options.names
+        for name in names
+    )
 
 
 def _spans(header: Row, rows: Sequence[Row], slack: int = 1) -> bool:
@@ -130,5 +138,8 @@ def _is_damaged_data(row: Row, below: Sequence[Row]) -> bool:
         is_missing(cell) or re.fullmatch(r"[<>~≈#]?\s?[\d.,]+\S*|#\S+!", cell) for cell in cells
     ):
         return True
+    # "Event" and "Failed" are names as well as flags, so the other cells have a say.
+    if any(vocabulary.role_of(c) and (not is_flag(c) or c.casefold() == "event") for c in cells):
+        return False
     pairs = (pair for other in below for pair in zip(row, other, strict=False))
     return any(is_flag(cell) and is_flag(under) for cell, under in pairs)

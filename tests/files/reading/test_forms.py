@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import bayespt as bp
-from bayespt.files.reading import read_with_notes, text
-from tests.files.layouts import LAYOUTS, reading
+from bayespt.files.reading import read_with_notes
+from bayespt.files.reading.form import text
+from tests.files.reading.layouts import LAYOUTS, reading
 
 EVERY_LAYOUT = pytest.mark.parametrize("case", LAYOUTS.values(), ids=LAYOUTS)
 

@@ -8,16 +8,19 @@ import sys
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
 from bayespt.errors import DataError
 from bayespt.files import limits
-from bayespt.files.reading.cells import Row, as_cell
-from bayespt.files.reading.headers import is_value
+from bayespt.files.reading.form.cells import FAULTY, UNSAVED, Row, as_cell
+from bayespt.files.reading.form.headers import is_value
+from bayespt.files.reading.form.table import Sheet, Table, table_of_sheet
 from bayespt.files.reading.messages import Notes, listed, option, quoted
 from bayespt.files.reading.options import Options
-from bayespt.files.reading.table import Sheet, Table, table_of_sheet
+from bayespt.notes import note
+
+Faults: TypeAlias = list[tuple[int, int, str]]
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGED = (
@@ -27,7 +30,7 @@ _DAMAGED = (
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,9})(\d{1,12})"')
 # A cell that holds an error, or a formula whose value was not saved. Calamine gives both as empty.
 _FAULTY = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:[^<>]* t="e"[^<>]*>|'
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:([^<>]* t="e"[^<>]*>)|'
     rb'(?![^<>]* t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
 )
 
@@ -69,7 +72,7 @@ def table_of_workbook(raw: bytes, options: Options, notes: Notes) -> Table:
             )
     name = holding[0] if len(holding) == 1 else tables[0]
     if len(book["names"]) > 1:
-        notes.add(f"Of the sheets {names}, {quoted(name)} was read.", caution=len(holding) > 1)
+        notes.add(note("read_sheet", names=names, name=quoted(name)), doubtful=len(holding) > 1)
     return table_of_sheet(sheets[name], options, notes)
 
 
@@ -77,17 +80,13 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
 
 
-def _inspect(archive: zipfile.ZipFile, notes: Notes) -> dict[str, list[tuple[int, int]]]:
+def _inspect(archive: zipfile.ZipFile, notes: Notes) -> dict[str, Faults]:
     """Check the sizes that an archive declares, and find the faulty cells of each xlsx sheet."""
     size = sum(member.file_size for member in archive.infolist())
     limits.check("bytes when unpacked", size, limits.MAX_UNPACKED_BYTES, "Save the table as CSV.")
     members = archive.namelist()
     if "content.xml" in members and b'value-type="error"' in archive.read("content.xml"):
-        notes.add(
-            "The workbook has cells with errors such as #DIV/0!, which may have been read as "
-            "empty. Correct any that are in the table.",
-            caution=True,
-        )
+        notes.add(note("read_error_cells"))
     if "xl/workbook.xml" not in members:
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -103,7 +102,10 @@ def _inspect(archive: zipfile.ZipFile, notes: Notes) -> dict[str, list[tuple[int
             if extent := _EXTENT.search(head):
                 limits.check_table(int(extent[2]), _column_number(extent[1]))
             cells = _FAULTY.findall(head + member.read(limits.MAX_UNPACKED_BYTES))
-        faults[sheet.get("name", "")] = [(int(row), _column_number(col)) for col, row in cells]
+        faults[sheet.get("name", "")] = [
+            (int(row), _column_number(col), FAULTY if error else UNSAVED)
+            for col, row, error in cells
+        ]
     return faults
 
 
@@ -134,15 +136,17 @@ def _unpacked(raw: bytes, sheet: str | None) -> dict[str, Any]:
     return book
 
 
-def _sheet(start: list[int], rows: list[list[Any]], faults: list[tuple[int, int]]) -> Sheet:
+def _sheet(
+    start: list[int], rows: list[list[Any]], merged: list[list[int]], faults: Faults
+) -> Sheet:
     """Rows whose positions are the sheet's own, so that column 2 is column B."""
     top, left = start
     limits.check_table(len(rows), left + len(rows[0]))
     margin: Row = [""] * left
     cells = {line: margin + list(map(as_cell, row)) for line, row in enumerate(rows, top + 1)}
-    for line, column in faults:
+    for line, column, fault in faults:
         row = cells.setdefault(line, [])
         row.extend([""] * (column - len(row)))
-        row[column - 1] = "#ERROR!"
+        row[column - 1] = fault
     lines = sorted(line for line, row in cells.items() if any(cell != "" for cell in row))
-    return Sheet([cells[line] for line in lines], lines, "Row")
+    return Sheet([cells[line] for line in lines], lines, "Row", merged)

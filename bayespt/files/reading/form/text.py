@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 from bayespt.files import limits
-from bayespt.files.reading.cells import Column
-from bayespt.files.reading.delimiters import ALIGNED, NONE, SPACE, find_delimiter, split
-from bayespt.files.reading.headers import HEAD_ROWS
+from bayespt.files.reading.form.cells import Column
+from bayespt.files.reading.form.delimiters import ALIGNED, NONE, SPACE, find_delimiter, split
+from bayespt.files.reading.form.headers import HEAD_ROWS
+from bayespt.files.reading.form.numerals import holds_numbers, marks_shown
+from bayespt.files.reading.form.table import Sheet, Table, footer_line, tidied
 from bayespt.files.reading.messages import Notes, option, quoted
-from bayespt.files.reading.numerals import holds_numbers, marks_shown
 from bayespt.files.reading.options import Options
-from bayespt.files.reading.table import Sheet, Table, footer_line, tidied
+from bayespt.notes import note
 
 LONG_FILE = 5_000
 """The number of lines from which speed matters."""
@@ -141,9 +142,7 @@ def _note_other_reading(columns: list[Column], delimiter: str, notes: Notes) -> 
             r"\(|, ", column.name
         ):
             notes.add(
-                f"The file was read as one column, with {quoted(column[0])} as one number. If it "
-                f"has two, give {option('delimiter', word)}.",
-                caution=True,
+                note("read_one_column", cell=quoted(column[0]), give=option("delimiter", word))
             )
 
 

@@ -1,6 +1,7 @@
 """The table in a file: its columns, without the titles, gaps and totals around it."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -13,8 +14,8 @@ from bayespt.arrays import Array
 from bayespt.errors import DataError
 from bayespt.files import limits
 from bayespt.files.reading import vocabulary
-from bayespt.files.reading.cells import Column, Row, as_cell, is_missing, tidy
-from bayespt.files.reading.headers import (
+from bayespt.files.reading.form.cells import Column, Row, as_cell, is_missing, tidy
+from bayespt.files.reading.form.headers import (
     HEAD_ROWS,
     Heading,
     filled,
@@ -23,8 +24,10 @@ from bayespt.files.reading.headers import (
     is_flag,
     is_value,
 )
+from bayespt.files.reading.form.numerals import is_number
 from bayespt.files.reading.messages import Notes, listed, places, quoted, spelled
 from bayespt.files.reading.options import Options
+from bayespt.notes import note
 
 _FOOT_ROWS = 20
 
@@ -48,6 +51,8 @@ class Sheet:
     rows: list[Row]
     lines: list[int]
     line_word: str
+    merged: Sequence[Sequence[int]] = ()
+    """The first line, the last line and the column, from 0, of each merged cell."""
 
     def heading(self, options: Options) -> Heading:
         return find_heading(self.rows, self.lines[:HEAD_ROWS], options)
@@ -57,10 +62,10 @@ class Sheet:
         skipped = [index for index in range(heading.first) if index != heading.header]
         if skipped:
             rows = [self.rows[index] for index in skipped]
+            where = places(self.line_word, [self.lines[index] for index in skipped])
             notes.add(
-                f"Skipped {places(self.line_word, [self.lines[index] for index in skipped])}, "
-                f"above the data: {listed(map(_shown, rows))}.",
-                caution=any(is_value(c) or is_missing(c) for row in rows for c in filled(row)),
+                note("read_skipped", where=where, side="above", rows=listed(map(_shown, rows))),
+                doubtful=any(is_value(c) or is_missing(c) for row in rows for c in filled(row)),
             )
         if heading.header is not None and heading.first < len(self.rows):
             gap = range(self.lines[heading.first - 1] + 1, self.lines[heading.first])
@@ -84,7 +89,20 @@ class Sheet:
 def table_of_sheet(sheet: Sheet, options: Options, notes: Notes) -> Table:
     """The table on a sheet of a workbook."""
     heading = sheet.heading(options)
+    _fill_merged(sheet, heading.first, notes)
     return Table(tidied(sheet.columns(sheet.names(heading, notes), heading.first), notes))
+
+
+def _fill_merged(sheet: Sheet, first: int, notes: Notes) -> None:
+    """A cell that is merged down several rows of data belongs to each of them."""
+    for top, bottom, column in sheet.merged:
+        begin, end = bisect_left(sheet.lines, top), bisect_right(sheet.lines, bottom)
+        if begin >= first and end > begin + 1 and sheet.lines[begin] == top:
+            cell = "".join(map(spelled, sheet.rows[begin][column : column + 1]))
+            for row in sheet.rows[begin + 1 : end] if cell else ():
+                row.extend([""] * (column + 1 - len(row)))
+                row[column] = sheet.rows[begin][column]
+                notes.add(note("read_merged", column=column + 1), doubtful=is_number(cell))
 
 
 def table_of_frame(frame: Any, notes: Notes) -> Table:
@@ -101,11 +119,7 @@ def table_of_frame(frame: Any, notes: Notes) -> Table:
         for i, (name, cells) in enumerate(frame.items(), 1)
     ]
     if columns and all(is_value(column.name) for column in columns):
-        notes.add(
-            f"The column names are numbers ({listed(column.label for column in columns)}). If "
-            "they are the first row of data, load the DataFrame with header=None.",
-            caution=True,
-        )
+        notes.add(note("read_numbers_as_names", names=listed(c.label for c in columns)))
     return Table(tidied(columns, notes, counted=True))
 
 
@@ -140,7 +154,7 @@ def _note_skipped(columns: list[Column], rows: list[int], side: str, notes: Note
     if rows:
         shown = listed(_shown(_row(columns, row)) for row in rows)
         where = places(columns[0].line_word, columns[0].lines[rows].tolist())
-        notes.add(f"Skipped {where}, {side} the data: {shown}.", caution=True)
+        notes.add(note("read_skipped", where=where, side=side, rows=shown), doubtful=True)
 
 
 def footer_line(tail: list[Column], above: str, notes: Notes) -> int | None:
@@ -160,7 +174,7 @@ def _note_subtotals(first: Column, keep: Array, notes: Notes) -> None:
     labels = ["Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"]
     if (rows := pd.Index(first.values).isin(labels)[first.codes] & keep).any():
         where = places(first.line_word, first.lines[rows].tolist())
-        notes.add(f"Read {where} as data. Remove any row that is a total.", caution=True)
+        notes.add(note("read_subtotal", where=where))
 
 
 def _continuations(columns: list[Column]) -> list[int]:
@@ -176,7 +190,7 @@ def _continuations(columns: list[Column]) -> list[int]:
 def _note_gaps(lines: Sequence[int], word: str, doubtful: bool, notes: Notes) -> None:
     """Note empty rows. In a single column, one of them may be a value that is missing."""
     if lines:
-        notes.add(f"Found no data in {places(word, lines)}.", caution=doubtful)
+        notes.add(note("read_gap", where=places(word, lines)), doubtful=doubtful)
 
 
 def _row(columns: list[Column], row: Any) -> Row:

@@ -1,0 +1,1 @@
+"""From bytes to a table of cells. Nothing here decides what a column is for."""

@@ -1,0 +1,230 @@
+"""Accounting for every column. One that could change the answer gets a question or a caution."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bayespt.errors import DataError
+from bayespt.files.reading import vocabulary
+from bayespt.files.reading.form.cells import Column
+from bayespt.files.reading.meaning import contents, logs
+from bayespt.files.reading.meaning.fields import Fields, Observations
+from bayespt.files.reading.meaning.flags import FAILED, word_meaning
+from bayespt.files.reading.meaning.layouts import Layout
+from bayespt.files.reading.meaning.roles import COUNTS, GUESSED, INFERRED, SURE, WEAK, Claims
+from bayespt.files.reading.messages import Choice, QuestionError, given, listed, option, quoted
+from bayespt.files.reading.options import Options
+from bayespt.notes import note, sentence
+
+_DECISIVE = {"status", "count", "entry", "lower", "upper", "failures", "suspensions"}
+_DECISIVE |= {"exposure", "removed", "truncation"}
+_MAY_MATTER = {
+    *("number", "num", "units", "count", "qty", "quantity", "weight", "weights", "n"),
+    *("truncated", "truncation", "entry", "removed", "censored", "suspended", "exclude", "valid"),
+}
+_HOW_MANY = re.compile(r"(number|no|num|qty|quantity|count) of .*|units( tested| on test)?|qty .*")
+_LOT = 10
+"""So many units are seldom found to have failed at just the same time."""
+
+
+def account(f: Fields, layout: Layout, observations: Observations) -> None:
+    """Check the roles that were taken on a name, and then each column that has none."""
+    _check_units(f)
+    if "count" in f and not f.told("count"):
+        _check_count(f, observations)
+    if "time" in f and "status" in f and f.rank("status") == WEAK:
+        give = given(exposure=f["time"].handle, failures=f["status"].handle)
+        f.notes.add(note("read_age_at_failure", time=f["time"].label, give=give))
+    unflagged = _takes_all_as_failed(f, observations)
+    for claims in f.unused:
+        _refuse_decisive(f, layout, claims)
+        if not contents.labels_rows(claims.column):
+            if unflagged:
+                _ask_if_status(claims)
+            _ask_if_count(f, layout, claims, observations)
+    logs.note_if_log(f, observations)
+    if f.says("time", "record") and not (observations.scheme or f.options.scheme):
+        f.notes.add(note("read_maybe_series", column=f["time"].label))
+
+
+def _takes_all_as_failed(f: Fields, observations: Observations) -> bool:
+    lives = observations.scheme is None and f.options.scheme in (None, "type2", "stress_strength")
+    told = {"failed", "upper", "removed", "failures", "side"} & observations.arrays.keys()
+    if "end" in f and "status" not in f and "failed" in told:
+        told = set() if observations.arrays["failed"].all() else told
+    return (lives or f.options.scheme == "lifetimes") and not told and not f.told("status")
+
+
+def _check_units(f: Fields) -> None:
+    """A column that names the unit of each row's time."""
+    columns = [claims.column for claims in f.unused if not (claims.numbers or claims.dates)]
+    for column in columns + ([f["unit"]] if "unit" in f and not f.told("unit") else []):
+        if len(units := contents.units_named(column)) > 1:
+            raise DataError(
+                sentence("mixed_units", column=column.label, units=listed(sorted(units)))
+            )
+        if units:
+            f.notes.add(note("read_unit_column", unit=units.pop()))
+            if f.found.get("unit") is column:
+                del f.found["unit"]
+            f.found["unit of time"] = column
+
+
+def _check_count(f: Fields, observations: Observations) -> None:
+    column, claims = f["count"], f.claims("count")
+    choices = Choice("if_count", count=column.handle), Choice("if_one_each", count="none")
+    if claims.stem == "n" or f.rank("count") == GUESSED:
+        if contents.counts_rows(column):
+            raise QuestionError(sentence("ask_row_number", column=column.label), *choices)
+        values = contents.flags_of(column)
+        if len(values) == 1 and values - {"1", ""} and f.size > 1:
+            on_test = Choice("if_type2", count="none", n=int(f.counts("count")[0]))
+            raise QuestionError(sentence("ask_constant", column=column.label), *choices, on_test)
+    if "time" in f and "status" in f and f.rank("status") == WEAK:
+        failures = f["status"]
+        raise QuestionError(
+            sentence("ask_tallies", failures=failures.label, size=column.label),
+            Choice("if_total_time", exposure=f["time"].handle, count="none"),
+            Choice("if_lots", scheme="lots"),
+            Choice("if_whole_rows", status=failures.handle),
+        )
+    tested = any(c.says("stress", "identifier") for c in f.unused)
+    if claims.stem.startswith("freq") and tested and "time" in f:
+        f.notes.add(note("read_frequency", column=column.label, give=given(count="none")))
+    arrays = observations.arrays
+    if "time" in f and f.says("status", "failure") and contents.is_binary(f["status"]):
+        counts = arrays["count"][arrays["failed"]] if "failed" in arrays else np.zeros(0)
+        lot = any(c.says("lot") for c in f.unused) and counts.size and counts.min() > 1
+        if not f.told("status") and (lot or (counts.size and counts.min() >= _LOT)):
+            give = given(tested=column.handle, failures=f["status"].handle, scheme="lots")
+            f.notes.add(note("read_whole_lots", column=f["status"].label, give=give))
+
+
+def _refuse_decisive(f: Fields, layout: Layout, claims: Claims) -> None:
+    """A column that is surely named for a role, for which the layout has no place."""
+    role, column = claims.named, claims.column
+    if role not in _DECISIVE or claims.rank(role) > SURE or role in f or f.told(role):
+        return
+    if claims.dates or claims.says("physical", "money") or ("exposure" in f and role == "count"):
+        return
+    others = listed(c.label for name, c in f.found.items() if name != "unit")
+    choices = [Choice("if_no_bearing", **{role: "none"})]
+    if role == "failures" and "count" in layout.roles and "count" not in f:
+        choices.insert(0, Choice("if_count", count=column.handle))
+    if role == "lower" and "time" in f:
+        choices.insert(0, Choice("if_between", lower=column.handle, upper=f["time"].handle))
+    problem = sentence("ask_no_place", column=column.label, role=role, others=others)
+    raise QuestionError(problem, *choices)
+
+
+def _ask_if_status(claims: Claims) -> None:
+    """Never take every row for a failure while a column may say otherwise."""
+    column = claims.column
+    if not claims.dates and contents.may_hold_flags(column):
+        flags = contents.flags_of(column)
+        choices = [Choice("if_status", status=column.handle)]
+        if "" in flags and not any(word_meaning(flag) is not None for flag in flags):
+            marks, handle = sorted(flags - {""}), column.handle
+            choices = [Choice("if_marks_failures", status=handle, failed=",".join(marks))]
+            choices += [Choice("if_marks_working", status=handle, failed="")] * (len(marks) == 1)
+        elif "" in flags:
+            failed = ",".join(sorted(flag for flag in flags if word_meaning(flag) == FAILED))
+            case = "if_marks_failures" if failed else "if_marks_working"
+            choices = [Choice(case, status=column.handle, failed=failed)]
+        raise QuestionError(
+            sentence("ask_status", column=column.label, values=listed(map(quoted, sorted(flags)))),
+            *choices,
+            Choice("if_all_failed", status="none"),
+        )
+
+
+def _ask_if_count(f: Fields, layout: Layout, claims: Claims, observations: Observations) -> None:
+    """Never take a row for one unit while a column may say that it stands for many."""
+    column = claims.column
+    if "count" in observations.arrays or f.told("count") or f.options.scheme or observations.scheme:
+        return
+    if "side" in observations.arrays or "demands" in observations.arrays:
+        return
+    if not COUNTS.agrees(claims, "") or not claims.numbers or contents.is_binary(column):
+        return
+    named = _HOW_MANY.fullmatch(vocabulary.stem(column.name.replace("#", "number ")))
+    alike = contents.looks_like_counts(column)
+    problem = sentence("ask_count", column=column.label)
+    if "exposure" in f:
+        sized = named or claims.named == "count" or claims.rank("tested") < GUESSED
+        if sized and not (f.says("exposure", "total") and f.claims("exposure").stem != "exposure"):
+            exposure = f["exposure"].handle
+            raise QuestionError(
+                problem,
+                Choice("if_total_time", count="none"),
+                Choice("if_time_each", exposure=exposure, count=column.handle),
+            )
+    elif named or (alike and claims.rank("tested") <= GUESSED):
+        choices = [Choice("if_count", count=column.handle), Choice("if_one_each", count="none")]
+        if "time" in f and len(contents.flags_of(column)) == 1:
+            choices.append(Choice("if_type2", n=int(f.counts(column, missing=0).max())))
+        raise QuestionError(problem, *choices)
+    elif alike and "count" in layout.roles and not claims.senses:
+        give = option("count", column.handle)
+        f.notes.add(note("read_maybe_count", column=column.label, give=give))
+
+
+def note_unused(f: Fields, observations: Observations, *, apart: bool) -> None:
+    """Name the roles, and the columns that have none. `apart`: each unit has its own estimate."""
+    unused = [c for c in f.unused if not in_formula(c.column, f.options)]
+    _note_stresses(f, [c for c in unused if c.numbers], observations, apart=apart)
+    for claims in unused:
+        if claims.says("mode") and "failed" in observations.arrays and not observations.scheme:
+            give = option("mode", claims.column.handle)
+            f.notes.add(note("read_modes_pooled", column=claims.column.label, give=give))
+        if claims.named == "start" and claims.numbers and "time" in f and not f.told("start"):
+            give = option("entry", claims.column.handle)
+            f.notes.add(note("read_maybe_entry", column=claims.column.label, give=give))
+    if f.options.as_of is not None and "end" not in f:
+        f.notes.add(note("read_no_dates"))
+    if not unused:
+        return
+    columns = listed((claims.column.label for claims in unused), most=30)
+    telling = [c for c in unused if not contents.labels_rows(c.column)]
+    open_ = [c for c in telling if not c.says("stress", "physical", "money", "identifier")]
+    if open_ and _takes_all_as_failed(f, observations) and not f.options.scheme:
+        f.notes.add(note("read_unused_unflagged", columns=columns))
+        return
+    doubtful = any(_may_matter(f, claims, observations) for claims in telling)
+    f.notes.add(note("read_unused", columns=columns), doubtful=doubtful)
+
+
+def in_formula(column: Column, options: Options) -> bool:
+    """Whether the caller's formula names a column."""
+    pattern = rf"(?<!\w){re.escape(column.name)}(?!\w)"
+    return bool(column.name and re.search(pattern, options.covariates or ""))
+
+
+def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
+    if claims.says("physical", "identifier", "lot") and not claims.says("tested"):
+        return False
+    if not claims.stem or _MAY_MATTER.intersection(claims.stem.split()):
+        return True
+    if "demands" in observations.arrays and claims.rank("time") == INFERRED:
+        return True
+    counting = claims.says("tested", "at risk", "shipped", "things", "number")
+    counting &= not claims.says("numbering")
+    counting |= claims.says("demands") and "failures" in observations.arrays
+    counting |= claims.says("failure", "censored", "surviving") and not claims.says("mode")
+    return counting and claims.numbers and not contents.counts_rows(claims.column)
+
+
+def _note_stresses(f: Fields, numeric: list[Claims], seen: Observations, *, apart: bool) -> None:
+    """Caution where lives at several stresses were taken for one sample."""
+    stresses = [c for c in numeric if c.says("stress", "physical") and not c.says("money")]
+    if not stresses or "side" in seen.arrays:
+        return
+    units = f["unit"].labels()[0][seen.rows] if apart else np.zeros(seen.rows.size, dtype=int)
+    columns = []
+    for column in (claims.column for claims in stresses):
+        levels = pd.Series(column.values[column.codes[seen.rows]])
+        if levels.groupby(units).nunique().max() > 1:
+            columns.append(column)
+    if columns:
+        f.notes.add(note("read_stresses_pooled", columns=listed(c.label for c in columns)))

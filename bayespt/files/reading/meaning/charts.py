@@ -1,0 +1,86 @@
+"""Warranty charts: a row for each shipment, and a column for each period of return."""
+
+import re
+
+import numpy as np
+
+from bayespt.arrays import Array
+from bayespt.errors import DataError
+from bayespt.files.reading import vocabulary
+from bayespt.files.reading.form.cells import Column
+from bayespt.files.reading.meaning import contents
+from bayespt.files.reading.meaning.fields import Fields, Observations
+from bayespt.notes import note, sentence
+
+
+def _periods(f: Fields) -> list[Column]:
+    later = [c.column for c in f.unused if c.column.position > f["shipped"].position]
+    return [c for c in later if vocabulary.stem(c.name) not in vocabulary.SUMMARIES]
+
+
+def is_chart(f: Fields) -> bool:
+    periods = _periods(f)
+    if f.told("shipped") or len(periods) < 2:
+        return f.told("shipped")
+    counts = all(contents.whole_numbers(column) is not None for column in periods)
+    return counts and not any(f.claimed[column].named for column in periods)
+
+
+def _shipped_in(f: Fields, periods: list[Column]) -> Array | None:
+    """The index among the periods at which each row was shipped, if the rows name them."""
+    index = {vocabulary.plain(column.name): i for i, column in enumerate(periods)}
+    for claims in (c for c in f.unused if c.column.position < f["shipped"].position):
+        codes, names = claims.column.labels()
+        places = np.array([index.get(vocabulary.plain(name), np.nan) for name in names])[codes]
+        if (known := np.flatnonzero(~np.isnan(places))).size:
+            # A shipment outside the periods of return is placed by its distance in rows.
+            step = -1 if places[known[-1]] < places[known[0]] else 1
+            rows = np.arange(f.size)
+            nearest = np.where(rows < known[0], known[0], known[-1])
+            guessed = places[nearest] + step * (rows - nearest)
+            outside = (guessed < 0) | (guessed >= len(periods))
+            claims.column.refuse(np.isnan(places) & ~outside, "is none of the periods of return.")
+            f.found["period"] = claims.column
+            return np.where(np.isnan(places), guessed, places)
+    return None
+
+
+def chart(f: Fields) -> Observations:
+    periods = _periods(f)
+    if not periods:
+        raise DataError(sentence("chart_unclear"))
+    shipped = f.counts("shipped")
+    returns = np.column_stack([f.counts(column, missing=0) for column in periods])
+    given = np.column_stack([~column.missing() for column in periods])
+    index = np.arange(len(periods))
+    numbers = [re.findall(r"\d+", column.name) for column in periods]
+    counted = numbers == [[str(i + 1)] for i in index]
+    first = np.where(given.any(axis=1), given.argmax(axis=1), len(periods))
+    if counted and given[:, 0].all() and not given.all():
+        # The columns are ages, and a row ends at the age that its shipment has reached.
+        reached = len(periods) - given[:, ::-1].argmax(axis=1)
+        ages = np.where(index < reached[:, None], index + 1.0, 0)
+    elif (start := _shipped_in(f, periods)) is not None:
+        ages = index - start[:, None]
+        if (given & (ages == 0) & ((returns > 0) | ~given.all())).any():
+            ages = ages + 0.5  # Returns in the period of shipment: on average it is half over.
+    elif f.size > 1 and (np.diff(first) == 1).all():
+        ages = index - first[:, None] + 1.0
+    else:
+        raise DataError(sentence("chart_unclear"))
+    for column, early in zip(periods, ((ages <= 0) & (returns > 0)).T, strict=True):
+        column.refuse(early, "is a return before the shipment. Correct it.")
+    left = shipped - returns.sum(axis=1)
+    f["shipped"].refuse(left < 0, "is less than the returns in its row. Correct it.")
+    if (unseen := ages[:, 0] > 1).any():
+        f.notes.add(note("read_chart_begins_late", where=f.where(unseen)))
+    f.found |= {f"returns {i}": column for i, column in enumerate(periods, 1)}
+    f.notes.add(note("read_chart", first=periods[0].label, last=periods[-1].label))
+    rows, columns = np.nonzero(ages > 0)
+    upper = ages[rows, columns]
+    arrays = {
+        "time": np.append(np.maximum(upper - 1, 0), np.maximum(ages.max(axis=1), 0)),
+        "upper": np.append(upper, np.full(f.size, np.inf)),
+        "count": np.append(returns[rows, columns], left),
+    }
+    return Observations(np.append(rows, np.arange(f.size)), arrays)
