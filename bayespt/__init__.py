@@ -29,10 +29,18 @@ from bayespt.analyses.simulation import Design, simulate
 from bayespt.analyses.wald import wald_test
 from bayespt.errors import DataError, NoEstimateError, ReliabilityWarning
 from bayespt.exact.rules import register_rule
-from bayespt.families import Family, Parameter, exponentiated, family, register_family
+from bayespt.families import (
+    Family,
+    Parameter,
+    ScaleFamily,
+    averaged,
+    exponentiated,
+    family,
+    register_family,
+)
 from bayespt.files.reading import read, read_with_notes
 from bayespt.files.saving import load, save
-from bayespt.priors import InvertedGamma
+from bayespt.priors import InvertedGamma, robust
 from bayespt.report.progress import study
 from bayespt.samples import (
     Censored,
@@ -78,10 +86,12 @@ __all__ = [
     "Records",
     "Reliability",
     "ReliabilityWarning",
+    "ScaleFamily",
     "StressStrength",
     "TypeII",
     "__version__",
     "asymptotic_risk",
+    "averaged",
     "bayes_risk",
     "choose_alpha",
     "coverage",
@@ -110,6 +120,7 @@ __all__ = [
     "register_family",
     "register_rule",
     "risk",
+    "robust",
     "save",
     "sensitivity",
     "simulate",

@@ -61,6 +61,12 @@ class Namespace:
     """log(1 - exp(x)), for x ≤ 0."""
     apply: Callable[..., Values]
     """``apply(function, *arrays)`` runs an elementwise NumPy function. It has no gradient."""
+    smooth: Callable[..., Values] = lambda function, *arrays: function(*arrays)
+    """`apply` for a smooth function, whose gradient is found by differences."""
+    erfcx: Callable[..., Values] = special.erfcx
+    """exp(x²)·erfc(x)."""
+    log_ndtr: Callable[..., Values] = special.log_ndtr
+    """The log of the standard normal distribution function."""
 
 
 @with_limits
@@ -78,7 +84,7 @@ NUMPY = Namespace(
     maximum=np.maximum,
     minimum=np.minimum,
     where=np.where,
-    softplus=lambda x: np.logaddexp(0.0, x),
+    softplus=lambda x: np.maximum(x, 0.0) + np.log1p(np.exp(-np.abs(x))),
     log1mexp=_log1mexp,
     apply=lambda function, *arrays: function(*arrays),
 )

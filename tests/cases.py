@@ -26,6 +26,10 @@ FAMILIES = {
     "exponentiated_rayleigh": bp.family("exponentiated_rayleigh", scale=1.4),
     "exponentiated_lomax": bp.family("exponentiated_lomax", shape=3.0, scale=2.0),
     "inverse_weibull": bp.family("inverse_weibull", shape=2.4),
+    "shifted_weibull": bp.family("shifted_weibull", shape=1.8, location=0.15),
+    "lognormal": bp.family("lognormal", sigma=0.8),
+    "loglogistic": bp.family("loglogistic", shape=2.6),
+    "gamma": bp.family("gamma", shape=2.3),
     "exponentiated_scipy": bp.exponentiated(stats.lognorm(0.6, scale=1.1)),
 }
 
@@ -45,6 +49,7 @@ PLAIN_G = {
     "gompertz": lambda x: (np.exp(0.4 * x) - 1) / 0.4,
     "chen": lambda x: np.exp(x**0.7) - 1,
     "shifted_exponential": lambda x: x - 0.15,
+    "shifted_weibull": lambda x: (x - 0.15) ** 1.8,
     "own_g": lambda x: (x + x**3) ** 0.6,
     "exponentiated_exponential": lambda x: -stats.expon.logcdf(x, scale=1.3),
     "exponentiated_weibull": lambda x: -stats.weibull_min.logcdf(x, 1.6, scale=1.2),
@@ -53,6 +58,40 @@ PLAIN_G = {
     "inverse_weibull": lambda x: -stats.invweibull.logcdf(x, 2.4),
     "exponentiated_scipy": lambda x: -stats.lognorm.logcdf(x, 0.6, scale=1.1),
 }
+
+WITH_G = {name: FAMILIES[name] for name in PLAIN_G}
+
+_SCIPY = {
+    "exponential": lambda theta: stats.expon(scale=theta),
+    "weibull": lambda theta: stats.weibull_min(1.7, scale=theta ** (1 / 1.7)),
+    "shifted_weibull": lambda theta: stats.weibull_min(1.8, 0.15, theta ** (1 / 1.8)),
+    "burr12": lambda theta: stats.burr12(2.5, 1 / theta),
+    "pareto": lambda theta: stats.pareto(1 / theta, scale=0.2),
+    "lomax": lambda theta: stats.lomax(1 / theta, scale=2),
+    "gompertz": lambda theta: stats.gompertz(1 / (0.4 * theta), scale=2.5),
+    "exponentiated_weibull": lambda theta: stats.exponweib(1 / theta, 1.6, scale=1.2),
+    "inverse_weibull": lambda theta: stats.invweibull(2.4, scale=theta ** (-1 / 2.4)),
+    "lognormal": lambda theta: stats.lognorm(0.8, scale=theta),
+    "loglogistic": lambda theta: stats.fisk(2.6, scale=theta),
+    "gamma": lambda theta: stats.gamma(2.3, scale=theta),
+}
+
+
+def scipy_law(name, theta):
+    """The family at θ as a SciPy distribution: SciPy's own, or else one made from the plain G."""
+    if name in _SCIPY:
+        return _SCIPY[name](theta)
+
+    class FromG(stats.rv_continuous):
+        def _cdf(self, x):
+            tail = np.exp(-PLAIN_G[name](x) / theta)
+            return 1 - tail if FAMILIES[name].rising else tail
+
+        def _pdf(self, x):
+            return (self._cdf(x + 1e-6) - self._cdf(x - 1e-6)) / 2e-6
+
+    return FromG(a=FAMILIES[name].start)()
+
 
 TIMES = [0.4, 0.7, 1.1, 1.9]
 SAMPLES = {

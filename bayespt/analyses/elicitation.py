@@ -8,7 +8,7 @@ from scipy import special
 from bayespt import arguments
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
-from bayespt.families import FamilyLike, Law, LifeFamily, as_family
+from bayespt.families import Law, LifeFamily, as_averaged, as_family
 from bayespt.notes import sentence
 from bayespt.numerics.roots import solve_increasing
 from bayespt.priors import InvertedGamma, shapes
@@ -25,7 +25,7 @@ def elicit(
     upper: float,
     *,
     mass: float = 0.9,
-    family: FamilyLike = "exponential",
+    family: Any = "exponential",
     shape_priors: Any = None,
 ) -> InvertedGamma:
     """The prior under which the target lies between `lower` and `upper` with probability `mass`.
@@ -39,7 +39,8 @@ def elicit(
     >>> print(elicit(bp.Reliability(1000), 0.9, 0.99))
     InvertedGamma(mu=50.3911, nu=2.3549, at=1000)
     """
-    target, family = as_target(target), as_family(family)
+    target, rivals = as_target(target), as_averaged(family)
+    members = rivals.members if rivals else (as_family(family),)
     if not isinstance(target, LifeTarget) or any(map(np.ndim, target.arguments.values())):
         raise DataError(sentence("elicit_one_number"))
     ends = [arguments.single(*end, target.check) for end in (("lower", lower), ("upper", upper))]
@@ -48,26 +49,30 @@ def elicit(
     tail = (1 - arguments.single("mass", mass, arguments.probability)) / 2
 
     at = None if isinstance(target, Power) else target.arguments.get("t", np.sqrt(np.prod(ends)))
-    nodes = _spread(family, shape_priors, at or 1.0)
-    log_anchor = 0.0 if at is None else nodes.log_theta_at(np.float64(at), 0.0)
-    rises = bool(target.increasing(nodes))
-    least, most = (
-        _log_theta(target, end, nodes, rises) - log_anchor
-        for end in (ends if rises else ends[::-1])
-    )
-    mu, nu = _matching(np.atleast_1d(least), np.atleast_1d(most), tail)
+    if rivals and at is None:
+        raise DataError(sentence("average_needs_life"))
+    given, unit = shapes.checked(members[0], shape_priors), InvertedGamma(mu=1, nu=1, at=at)
+    found = []
+    for member in members:
+        nodes = _spread(member, shapes.carried(given, members[0], member), at or 1.0)
+        rises = bool(target.increasing(nodes))
+        laws = (
+            Law(nodes, _log_theta(target, end, nodes, rises)) for end in ends[:: 1 if rises else -1]
+        )
+        found.append([np.atleast_1d(-unit.log_gamma(law)) for law in laws])
+    least, most = np.concatenate(found, axis=1)
+    mu, nu = _matching(least, most, tail)
     if not np.isfinite(mu * nu):
         remedy = sentence("elicit_remedy")
         raise NoEstimateError(
             f"No inverted-gamma prior puts {target.label} between {ends[0]:g} and {ends[1]:g} "
-            f"in the {family} family. {remedy}"
+            f"in the {rivals or members[0]} family. {remedy}"
         )
     return InvertedGamma(mu=mu, nu=nu, at=at)
 
 
-def _spread(family: LifeFamily, given: Any, time: float) -> LifeFamily:
+def _spread(family: LifeFamily, own: dict[str, Any], time: float) -> LifeFamily:
     """The family at equally likely values of its free parameters."""
-    own = shapes.checked(family, given)
     if not family.free:
         return family
     count = round(_NODES ** (1 / len(family.free)))

@@ -1,20 +1,32 @@
 """`fit`: the maximum-likelihood parameters of a family."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayespt.errors import NoEstimateError
+from bayespt import arguments
+from bayespt.arrays import Seed
+from bayespt.errors import DataError, NoEstimateError
+from bayespt.exact.confidence import Tails
 from bayespt.inference.fits.fitted import fitted, fitted_values, known_log_theta
 from bayespt.inference.problem import Problem
-from bayespt.notes import note
+from bayespt.inference.procedures.parameters import parameter_intervals
+from bayespt.notes import note, sentence
 from bayespt.results import attributes
-from bayespt.samples import Data, Fleet, unit_axis
+from bayespt.samples import Data, Fleet, Sample, unit_axis
 
 
-def fit(data: Data, family: Any = "exponential", *, theta: float | None = None) -> xr.Dataset:
+def fit(
+    data: Data,
+    family: Any = "exponential",
+    *,
+    theta: float | None = None,
+    level: float | None = None,
+    seed: Seed = None,
+) -> xr.Dataset:
     """The maximum-likelihood θ, and every parameter that the family leaves free.
 
     Args:
@@ -22,6 +34,9 @@ def fit(data: Data, family: Any = "exponential", *, theta: float | None = None) 
             family for a pair has parameters common to both sides, and two have their own.
         family: A name or a `family(...)`.
         theta: Holds θ at a known value, for a sample or a fleet.
+        level: Adds a two-sided interval for θ and each parameter, as `<name>_lower` and
+            `<name>_upper`. They are exact or calibrated, as those of `estimate` are.
+        seed: For the bootstrap, where an interval needs one. The default is fixed.
 
     Returns:
         `theta` and `log_theta` (θ itself can overflow), each free parameter by name, θ under its
@@ -41,11 +56,23 @@ def fit(data: Data, family: Any = "exponential", *, theta: float | None = None) 
     """
     problem = Problem.of(data, family)
     log_theta = None if theta is None else known_log_theta(data, theta)
+    if level is not None and theta is not None:
+        raise DataError(sentence("level_with_theta"))
+    level = None if level is None else arguments.single("level", level, arguments.probability)
+
+    def one(problem: Problem) -> tuple[dict[str, float], list[str]]:
+        values, notes = fitted_values(*fitted(problem.data, problem.families, log_theta))
+        if level is None:
+            return values, notes
+        ends, said = parameter_intervals(problem, Tails.of(level), seed)
+        return values | ends, notes + said
+
+    attrs = problem.described() | {"level": level}
     if isinstance(data, Fleet):
-        return _fit_units(problem, data, log_theta)
-    values, notes = fitted_values(*fitted(data, problem.families, log_theta))
+        return _fit_units(data, lambda unit: one(Problem.of(unit, problem.family)), attrs)
+    values, notes = one(problem)
     result = _blank(*values).copy(data={name: np.array(v) for name, v in values.items()})
-    result.attrs = attributes("fit", notes, **problem.described())
+    result.attrs = attributes("fit", notes, **attrs)
     return result
 
 
@@ -55,13 +82,15 @@ def _blank(*names: str) -> xr.Dataset:
     return xr.Dataset(dict.fromkeys(names, 0.0))
 
 
-def _fit_units(problem: Problem, fleet: Fleet, log_theta: float | None) -> xr.Dataset:
+def _fit_units(
+    fleet: Fleet, one: Callable[[Sample], tuple[dict[str, float], list[str]]], attrs: dict[str, Any]
+) -> xr.Dataset:
     rows: list[dict[str, float]] = []
     notes: list[str] = []
     refused: dict[str, list[str]] = {}
     for name, sample in fleet.units.items():
         try:
-            values, said = fitted_values(*fitted(sample, problem.families, log_theta))
+            values, said = one(sample)
         except NoEstimateError as error:
             values, said = {}, []
             refused.setdefault(str(error), []).append(repr(name))
@@ -84,5 +113,5 @@ def _fit_units(problem: Problem, fleet: Fleet, log_theta: float | None) -> xr.Da
     return xr.Dataset(
         variables | {"converged": ("unit", [bool(row) for row in rows])},
         coords=unit_axis(fleet),
-        attrs=attributes("fit", notes + reasons, **problem.described()),
+        attrs=attributes("fit", notes + reasons, **attrs),
     )

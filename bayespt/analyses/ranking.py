@@ -20,6 +20,10 @@ from bayespt.samples import Data, Sample, as_data, groups_of
 _TIED_TO_THE_UNIT = ("burr12", "chen", "power_weibull")
 
 
+# A default table keeps its rows from one release to the next.
+_ON_REQUEST = ("lognormal", "loglogistic", "gamma", "shifted_weibull")
+
+
 def rank_families(data: Data, families: Any = None) -> xr.Dataset:
     """Families in order of AICc, the best first.
 
@@ -31,7 +35,8 @@ def rank_families(data: Data, families: Any = None) -> xr.Dataset:
     Args:
         data: A sample, or a `Pair`, for which one family is fitted to each side on its own and
             the two AICc are added.
-        families: Names or `family(...)` objects. By default, every family that has a name.
+        families: Names or `family(...)` objects. "all" is every family that has a name. By
+            default the lognormal, loglogistic, gamma and shifted_weibull are left out.
 
     Returns:
         Over `family`: `aicc`, `delta` (its excess over the best), the Akaike `weight`,
@@ -71,6 +76,8 @@ def rank_families(data: Data, families: Any = None) -> xr.Dataset:
 
 def _candidates(families: Any) -> dict[str, LifeFamily]:
     if families is None:
+        families = [name for name in FAMILIES if name not in _ON_REQUEST]
+    if isinstance(families, str) and families == "all":
         families = list(FAMILIES)
     if isinstance(families, str) or not isinstance(families, Iterable):
         families = [families]

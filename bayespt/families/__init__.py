@@ -10,18 +10,26 @@ from bayespt.families.registry import (
     family,
     register_family,
 )
+from bayespt.families.scale import Concave, ScaleFamily, has_scale
+from bayespt.families.sets import Averaged, as_averaged, averaged
 
 __all__ = [
     "FAMILIES",
+    "Averaged",
+    "Concave",
     "Family",
     "FamilyLike",
     "Law",
     "LifeFamily",
     "Parameter",
     "PowerFamily",
+    "ScaleFamily",
+    "as_averaged",
     "as_family",
+    "averaged",
     "exponentiated",
     "family",
+    "has_scale",
     "proportional",
     "register_family",
 ]

@@ -42,6 +42,8 @@ class LifeFamily(ABC):
     name: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     rising: ClassVar[bool] = True
+    spread_power: ClassVar[int] = 0
+    """If log X = m + s·Z for a fixed Z, the power of the one parameter that is s. Otherwise 0."""
 
     def __init__(self, **given: float | None) -> None:
         known = {parameter.name: parameter for parameter in self.parameters}
@@ -49,6 +51,8 @@ class LifeFamily(ABC):
         for name, value in given.items():
             if name not in known:
                 offer = f"Its parameters are: {', '.join(known)}." if known else "It has none."
+                if name == "scale" and not isinstance(self, Family):
+                    offer += " Its scale is θ, which is estimated, or given as theta=."
                 raise DataError(f"The {self.name} family has no parameter {name!r}. {offer}")
             if value is not None:
                 check = arguments.non_negative if known[name].zero_allowed else arguments.positive

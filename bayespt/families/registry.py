@@ -7,7 +7,13 @@ from bayespt import arguments
 from bayespt.errors import DataError
 from bayespt.families import falling, rising
 from bayespt.families.base import LifeFamily
+from bayespt.families.checking import faults
 from bayespt.families.custom import MooreBilikam
+from bayespt.families.gamma import Gamma
+from bayespt.families.loglogistic import Loglogistic
+from bayespt.families.lognormal import Lognormal
+from bayespt.families.shifted_weibull import ShiftedWeibull
+from bayespt.notes import sentence
 
 FamilyLike: TypeAlias = str | LifeFamily
 _Class = TypeVar("_Class", bound=type[LifeFamily])
@@ -34,14 +40,29 @@ FAMILIES: dict[str, type[LifeFamily]] = {
         falling.ExponentiatedRayleigh,
         falling.ExponentiatedLomax,
         falling.InverseWeibull,
+        Lognormal,
+        Loglogistic,
+        Gamma,
+        ShiftedWeibull,
     )
 }
 
 
 def register_family(member: _Class) -> _Class:
-    """Make a family class available by its name. Use it as a class decorator."""
+    """Make a family class available by its name. Use it as a class decorator.
+
+    Its formulas are checked against each other. What would give wrong answers is a `DataError`.
+    """
+    if not (
+        isinstance(member, type) and issubclass(member, LifeFamily) and hasattr(member, "name")
+    ):
+        raise DataError("A family is a subclass of bp.Family or bp.ScaleFamily, with a name.")
     if FAMILIES.get(member.name, member).__module__.startswith("bayespt."):
         raise DataError(f"{member.name!r} is a built-in family. Choose another name.")
+    if missing := sorted(member.__abstractmethods__):
+        raise DataError(f"The {member.name} family has yet to define {', '.join(missing)}.")
+    if found := faults(member()):
+        raise DataError(f"The {member.name} family is not consistent. {' '.join(found[:3])}")
     FAMILIES[member.name] = member
     return member
 
@@ -64,6 +85,8 @@ def family(name: str | Callable[..., Any] = "moore_bilikam", /, **parameters: An
     key = (
         name.strip().lower().replace("-", "_").replace(" ", "_") if isinstance(name, str) else name
     )
+    if key == "auto":
+        raise DataError(sentence("one_family_needed"))
     return FAMILIES[arguments.choice("family", key, FAMILIES)](**parameters)
 
 
@@ -83,4 +106,6 @@ def as_family(given: Any) -> LifeFamily:
         return given
     if isinstance(given, str):
         return family(given)
+    if hasattr(given, "members"):
+        raise DataError(sentence("one_family_needed"))
     raise DataError(f'family must be a name such as "weibull" or a bp.family(...), not {given!r}.')

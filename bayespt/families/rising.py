@@ -49,6 +49,7 @@ class Weibull(PowerFamily):
     """G = x^shape."""
 
     name = "weibull"
+    spread_power = -1
 
     def log_base(self, x: Values, xp: Namespace = NUMPY) -> Values:
         return xp.log(x)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +12,11 @@ import numpy as np
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact.statistic import Statistic, joined
 from bayespt.exact.sufficient import totals
-from bayespt.families import LifeFamily, as_family
+from bayespt.families import Averaged, LifeFamily, as_averaged, as_family
 from bayespt.likelihood import Likelihood, check_support
 from bayespt.notes import note, sentence
-from bayespt.priors import FLAT, InvertedGamma, Prior, shapes
-from bayespt.samples import Data, Fleet, Pair, Sample, as_data, groups_of, per_group
+from bayespt.priors import FLAT, InvertedGamma, Prior, Reference, believed, shapes
+from bayespt.samples import Data, Fleet, Pair, Sample, as_data, groups_of, per_group, unit_axis
 from bayespt.targets import Power, StressStrength, Target, as_target
 
 
@@ -29,6 +30,8 @@ class Group:
     prior: Prior = FLAT
     shape_priors: Mapping[str, Any] = field(default_factory=dict)
     """Those that the user chose."""
+    rivals: Averaged | None = None
+    """The families that are averaged, if any. `family` is then the first of them."""
 
     @property
     def suffix(self) -> str:
@@ -65,25 +68,42 @@ class Problem:
     groups: tuple[Group, ...]
 
     @classmethod
-    def of(cls, data: Any, family: Any, prior: Any = None, shape_priors: Any = None) -> Self:
-        """One family given for all groups is shared. Several are separate, even if equal."""
+    def of(
+        cls,
+        data: Any,
+        family: Any,
+        prior: Any = None,
+        shape_priors: Any = None,
+        *,
+        average: bool = False,
+    ) -> Self:
+        """One family given for all groups is shared. Several are separate, even if equal.
+
+        With `average`, a family may be "auto" or a set, which each group weighs for itself.
+        """
         parts = groups_of(data := as_data(data))
         given = per_group(data, "family", family)
-        if given[0] is family:
+        sets = [as_averaged(one) if average else None for one in given]
+        if given[0] is family and not any(sets):
             families = dict.fromkeys(parts, shared := as_family(family))
             chosen = [shapes.checked(shared, shape_priors)] * len(parts)
         else:
-            families = {n: as_family(one).given() for n, one in zip(parts, given, strict=True)}
+            firsts = (
+                s.members[0] if s else as_family(one) for s, one in zip(sets, given, strict=True)
+            )
+            families = {name: first.given() for name, first in zip(parts, firsts, strict=True)}
             chosen = shapes.by_group(shape_priors, families)
-        for name, part in parts.items():
+        groups = []
+        for name, own, shape, rivals in zip(
+            parts, per_group(data, "prior", prior), chosen, sets, strict=True
+        ):
+            group = Group(name, parts[name], families[name], FLAT, shape, rivals)
             with within(name):
-                check_support(part, families[name])
-        priors = (
-            [FLAT] * len(parts) if prior is None else map(_prior, per_group(data, "prior", prior))
-        )
-        return cls(
-            data, tuple(map(Group, parts, parts.values(), families.values(), priors, chosen))
-        )
+                if rivals:
+                    _check_average(group, own)
+                check_support(group.data, group.family)
+            groups.append(replace(group, prior=_prior(group, own)))
+        return cls(data, tuple(groups))
 
     @property
     def family(self) -> LifeFamily:
@@ -96,8 +116,42 @@ class Problem:
 
     @property
     def priors(self) -> tuple[InvertedGamma, ...] | None:
-        """The prior of each group, if the user gave any."""
-        return tuple(g.prior for g in self.groups if isinstance(g.prior, InvertedGamma)) or None
+        """The inverted gamma of each group, if the user gave them all one, robust or not."""
+        found = tuple(prior for group in self.groups if (prior := believed(group.prior)))
+        return found if len(found) == len(self.groups) else None
+
+    @property
+    def averaged(self) -> bool:
+        return any(group.rivals for group in self.groups)
+
+    @property
+    def conjugate(self) -> bool:
+        """Whether each prior is just an inverted gamma."""
+        return all(isinstance(group.prior, InvertedGamma) for group in self.groups)
+
+    @property
+    def bayesian(self) -> bool:
+        """Whether the user asked for a posterior, by any kind of prior."""
+        return any(group.prior is not FLAT or group.shape_priors for group in self.groups)
+
+    def shape_priors(self) -> dict[str, Any]:
+        """The prior of each free parameter of a block: the user's, the reference or the default."""
+        if any(isinstance(g.prior, Reference) and g.prior.level_shape for g in self.groups):
+            return dict.fromkeys(self.family.free, shapes.LOG_FLAT)
+        return shapes.resolve(self.data, self.family, self.groups[0].shape_priors)
+
+    def alternatives(self) -> Iterator[tuple[float, "Problem"]]:
+        """A block as a mixture over families and the parts of its priors, with log weights."""
+        first = self.groups[0]
+        for family in first.rivals.members if first.rivals else (first.family,):
+            source = first.rivals.members[0] if first.rivals else family
+            given = shapes.carried(first.shape_priors, source, family)
+            for parts in product(*(group.prior.parts for group in self.groups)):
+                groups = tuple(
+                    replace(group, family=family, prior=part, shape_priors=given, rivals=None)
+                    for group, (_, part) in zip(self.groups, parts, strict=True)
+                )
+                yield sum(weight for weight, _ in parts), replace(self, groups=groups)
 
     @property
     def prefixes(self) -> list[str]:
@@ -137,7 +191,10 @@ class Problem:
         """The problem in words, for a result's `attrs`."""
 
         def listed(items: Sequence[Any]) -> str:
-            if all(item is items[0] for item in items):
+            if all(
+                item is items[0] or str(item) == str(items[0]) in ("auto", "reference")
+                for item in items
+            ):
                 return str(items[0])
             return "; ".join(f"{g.name}: {i}" for g, i in zip(self.groups, items, strict=True))
 
@@ -145,20 +202,39 @@ class Problem:
         return {
             "data": self.data.describe(),
             "scheme": self.data.scheme,
-            "family": listed(self.families),
+            "family": listed([g.rivals.name if g.rivals else g.family for g in self.groups]),
             "target": None if target is None else target.label,
-            "prior": None if priors[0] is FLAT else listed(priors),
+            "prior": None if all(prior is FLAT for prior in priors) else listed(priors),
         }
 
 
-def _prior(given: Any) -> Prior:
+def _prior(group: Group, given: Any) -> Prior:
+    if given is None and not group.rivals:
+        return FLAT
+    if given is None or (isinstance(given, str) and given.strip().lower() == "reference"):
+        if not isinstance(group.data, Sample):
+            return FLAT  # a fleet's reference analysis is the hierarchical one
+        return Reference() if group.shape_priors else Reference.of(group.data, group.family)
     if getattr(given, "attrs", {}).get("kind") == "empirical_bayes":
         raise DataError("To reuse an empirical-Bayes fit, give prior=bp.fitted_prior(result).")
-    if not isinstance(given, InvertedGamma):
-        raise DataError(f"prior must be a bp.InvertedGamma(mu=..., nu=...), not {given!r}.")
-    if np.ndim(given.mu) or np.ndim(given.nu):
+    if not (isinstance(given, Prior) and (own := believed(given))):
+        raise DataError(
+            f'prior must be a bp.InvertedGamma(mu=..., nu=...) or "reference", not {given!r}.'
+        )
+    if np.ndim(own.mu) or np.ndim(own.nu):
         raise DataError("mu and nu must be single numbers here. For a grid, use bp.sensitivity.")
+    if own is not given and unit_axis(group.data):
+        raise DataError(sentence("robust_fleet"))
     return given
+
+
+def _check_average(group: Group, prior: Any) -> None:
+    if not isinstance(group.data, Sample):
+        raise DataError(sentence("average_fleet"))
+    if group.data.exponential_only:
+        raise DataError(sentence("average_exposure"))
+    if isinstance(prior, Prior) and (own := believed(prior)) and own.at is None:
+        raise DataError(sentence("average_unanchored"))
 
 
 def checked_target(data: Data, target: Any) -> Target:

@@ -1,12 +1,13 @@
 """The likelihood of any sample in any family."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
-from bayespt.arrays import NUMPY, Array, floats, with_limits
-from bayespt.families import Family, Law, LifeFamily
+from bayespt.arrays import Array, floats, with_limits
+from bayespt.families import Family, Law, LifeFamily, ScaleFamily
+from bayespt.likelihood.pointwise import Pointwise, log_gap
 from bayespt.likelihood.reduced import Reduced
 from bayespt.numerics.stable import log_weighted_sum, weighted_sum
 from bayespt.samples import Sample, Terms
@@ -55,6 +56,11 @@ class Likelihood:
         """Whether the sample has a (k, S) once G is known."""
         return not (self._columns.indirect[0].size or self._columns.between[0].size)
 
+    @property
+    def right_censored(self) -> bool:
+        """Whether every row is an exact time or a unit still working, watched from new."""
+        return self.rising and self.conjugate and not self.late_entry
+
     @cached_property
     def exact_failures(self) -> bool:
         """Whether the time of every failure is known."""
@@ -87,10 +93,19 @@ class Likelihood:
         """Some of the replications of a flat batch."""
         return _Part(self, index)
 
-    @with_limits
-    def reduce(self, family: LifeFamily) -> Reduced:
+    @overload
+    def reduce(self, family: Family) -> Reduced: ...
+    @overload
+    def reduce(self, family: LifeFamily) -> Reduced | Pointwise: ...
+    def reduce(self, family: LifeFamily) -> Reduced | Pointwise:
         """The likelihood of θ, for a family whose parameters are all set."""
+        if isinstance(family, ScaleFamily):
+            return Pointwise(family, *self._columns)
         assert isinstance(family, Family)
+        return self._reduced(family)
+
+    @with_limits
+    def _reduced(self, family: Family) -> Reduced:
         along = family.mapped(lambda values: values[..., None])
         weights, times = self.failures
         slopes = np.where(times < along.start, -np.inf, along.log_slope(times))
@@ -98,8 +113,7 @@ class Likelihood:
         if self.conjugate:
             log_gaps = gap_weights = np.empty(0)
         else:
-            near, far = (along.log_transform(end) for end in self._columns.between[1:])
-            spans = np.where(far > near, far + NUMPY.log1mexp(near - far), -np.inf)
+            spans = log_gap(*(along.log_transform(end) for end in self._columns.between[1:]))
             log_gaps = np.concatenate(
                 [along.log_transform(self._columns.indirect[1]), spans], axis=-1
             )
@@ -134,16 +148,16 @@ class _Part(Likelihood):
 def _sorted(terms: Terms, rising: bool, late_entry: bool) -> _Columns:
     nothing = (np.empty((*terms.time.shape[:-1], 0)),) * 3
     other = terms.below if rising else terms.above
-    indirect = [_rows(other * (terms.time > 0), terms.time) if used(other) else nothing[:2]]
+    indirect = [kept_rows(other * (terms.time > 0), terms.time) if used(other) else nothing[:2]]
     if late_entry and not rising:
-        indirect.append(_rows(-(terms.exact + terms.above) * (terms.entry > 0), terms.entry))
+        indirect.append(kept_rows(-(terms.exact + terms.above) * (terms.entry > 0), terms.entry))
     ends = (terms.time, terms.upper) if rising else (terms.upper, terms.time)
-    between = _rows(terms.between, *ends) if used(terms.between) else nothing
-    exposure = _rows(*terms.exposure(rising))
-    return _Columns(_rows(terms.exact, terms.time), exposure, _joined(indirect), between)
+    between = kept_rows(terms.between, *ends) if used(terms.between) else nothing
+    exposure = kept_rows(*terms.exposure(rising))
+    return _Columns(kept_rows(terms.exact, terms.time), exposure, _joined(indirect), between)
 
 
-def _rows(weights: Array, *times: Array) -> tuple[Array, ...]:
+def kept_rows(weights: Array, *times: Array) -> tuple[Array, ...]:
     """The rows that have weight in any replication."""
     kept = weights != 0
     if kept.ndim > 1:

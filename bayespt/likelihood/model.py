@@ -8,8 +8,10 @@ from itertools import product
 import numpy as np
 
 from bayespt.arrays import Array, Values, floats, with_limits
-from bayespt.families import LifeFamily, Parameter
+from bayespt.families import Concave, LifeFamily, Parameter, PowerFamily
+from bayespt.families.base import SHAPE
 from bayespt.likelihood import Likelihood, Reduced
+from bayespt.likelihood.pointwise import Pointwise
 from bayespt.likelihood.power import LogTimes
 from bayespt.numerics.batches import in_blocks
 from bayespt.numerics.roots import Function
@@ -35,6 +37,8 @@ class ParameterAxis:
     first: Array
     last: Array
     """The first and the last failure of each replication."""
+    floor: float = 0.0
+    """The least value that is searched."""
 
     def take(self, index: Array) -> "ParameterAxis":
         if not self.first.ndim:
@@ -44,7 +48,7 @@ class ParameterAxis:
     @property
     def folded(self) -> bool:
         """Whether the parameter reaches its limit at the coordinate 0."""
-        return self.parameter.threshold or self.parameter.zero_allowed
+        return self.parameter.threshold or self.parameter.zero_allowed or self.floor > 0
 
     def at_fold(self, coordinate: float) -> bool:
         """Whether the parameter is at that limit."""
@@ -70,10 +74,11 @@ class ParameterAxis:
         """The parameter, in a family that has those before it set."""
         if self.parameter.threshold:
             turn = self._angle_per_unit * coordinate
-            share = np.cos(turn) if self.parameter.zero_allowed else 1 / np.cosh(turn)
-            return floats(self.first * share**2)
+            if not self.parameter.zero_allowed:
+                return floats(self.first / np.cosh(turn) ** 2)
+            return floats(self.first * np.where(abs(np.cos(turn)) < 1e-7, 0.0, np.cos(turn) ** 2))
         size = np.sinh(coordinate) ** 2 if self.folded else np.exp(coordinate)
-        return floats(size * self._unit(family) if self.parameter.time_power else size)
+        return floats(size * self._unit(family) if self.parameter.time_power else self.floor + size)
 
     def coordinate(self, family: LifeFamily) -> Array:
         """The inverse of `value`."""
@@ -82,7 +87,7 @@ class ParameterAxis:
             share = np.sqrt(np.minimum(value / self.first, 1))
             turn = np.arccos(share) if self.parameter.zero_allowed else np.arccosh(1 / share)
             return floats(turn / self._angle_per_unit)
-        size = value / self._unit(family)
+        size = np.maximum(value - self.floor, 0) / self._unit(family)
         return floats(np.arcsinh(np.sqrt(size)) if self.folded else np.log(size))
 
     def start(self, level: Array) -> Array:
@@ -131,11 +136,32 @@ class Model:
     def common(self) -> bool:
         """Whether all sides have one G."""
         first, last = self.families[0], self.families[-1]
-        return first is last or (not first.free and first == last)
+        return first is last or (not first.free and first.same_as(last))
 
     def side(self, side: int) -> "Model":
         """One side on its own."""
         return Model((self.likelihoods[side],), (self.families[side],))
+
+    @property
+    def concave(self) -> bool:
+        """Whether each group on its own can be fitted by Newton's method."""
+        pairs = zip(self.families, self.likelihoods, strict=True)
+        return all(isinstance(family, Concave) and side.right_censored for family, side in pairs)
+
+    def has_pole(self, side: int = 0) -> bool:
+        """Whether a shape below 1 makes the likelihood unbounded, as a threshold nears a failure.
+
+        No estimate lies there, so the search keeps to shapes from 1 up.
+        """
+        family = self.families[side]
+        free = isinstance(family, PowerFamily) and any(p.threshold for p in family.free_parameters)
+        return free and bool(self.likelihoods[side].events.any())
+
+    def given(self, **values: Values) -> "Model":
+        """The model with these parameters of the first family set."""
+        first = self.families[0].given(**values)
+        shared = (first if family is self.families[0] else family for family in self.families)
+        return Model(self.likelihoods, tuple(shared))
 
     @cached_property
     def axes(self) -> tuple[ParameterAxis, ...]:
@@ -148,7 +174,11 @@ class Model:
                 seen = self.likelihoods[sides[0]].longest
                 first, last = np.where(first >= 0, first, seen), np.where(last >= 0, last, seen)
             family = self.families[sides[0]]
-            axes += [ParameterAxis(p, sides, first, last) for p in family.free_parameters]
+            floors = {SHAPE: float(self.has_pole(sides[0]))}
+            axes += [
+                ParameterAxis(p, sides, first, last, floors.get(p, 0.0))
+                for p in family.free_parameters
+            ]
         return tuple(axes)
 
     @cached_property
@@ -229,7 +259,7 @@ class Model:
                 points[-1][..., i] = axis.start(levels[:, i, None])
         return np.concatenate(points)
 
-    def reduce(self, families: Sequence[LifeFamily]) -> list[Reduced]:
+    def reduce(self, families: Sequence[LifeFamily]) -> list[Reduced | Pointwise]:
         """Each side's likelihood of its θ."""
         return [
             likelihood.reduce(family) if power is None else power.reduce(floats(family["shape"]))

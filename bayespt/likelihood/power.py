@@ -34,7 +34,7 @@ class LogTimes(NamedTuple):
         """The sample in this form, if its one free parameter is a power and it has a (k, S)."""
         if not (isinstance(family, PowerFamily) and family.free == ("shape",)):
             return None
-        if likelihood.late_entry or not likelihood.conjugate:
+        if likelihood.late_entry or not likelihood.conjugate or np.ndim(family.start):
             return None
         weights, times = likelihood.exposure
         logs = family.log_base(times)
@@ -45,8 +45,8 @@ class LogTimes(NamedTuple):
         if counted is not True:
             logs *= counted
         counts, failures = likelihood.failures
-        depth = _dot(counts, top[..., None] - family.log_base(failures))
-        log_slopes = _dot(counts, family.given(shape=1.0).log_slope(failures))
+        depth = weighted_sum(top[..., None] - family.log_base(failures), counts)
+        log_slopes = weighted_sum(family.given(shape=1.0).log_slope(failures), counts)
         return cls(likelihood.events, top, logs, np.ascontiguousarray(weights), depth, log_slopes)
 
     def log_total(self, shape: Values) -> Values:
@@ -60,12 +60,6 @@ class LogTimes(NamedTuple):
         log_jacobian = self.events * np.log(shape) + (shape - 1) * log_product + self.log_slopes
         log_total = shape * self.top + self.log_total(shape)
         return Reduced(self.events, log_total, log_jacobian, _NONE, _NONE)
-
-
-def _dot(weights: Array, values: Array) -> Values:
-    """Σ weights·values, looking for rows of padding only when one has spoilt the sum."""
-    total = np.vecdot(weights, values)
-    return weighted_sum(values, weights) if np.isnan(total).any() else total
 
 
 @with_limits

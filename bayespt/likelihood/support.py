@@ -4,7 +4,7 @@ import numpy as np
 
 from bayespt.arrays import with_limits
 from bayespt.errors import DataError
-from bayespt.families import LifeFamily
+from bayespt.families import LifeFamily, has_scale
 from bayespt.notes import sentence
 from bayespt.samples import Fleet, Sample, unit_of_row
 from bayespt.samples.columns import ImpossibleFailureError
@@ -19,8 +19,8 @@ def check_support(data: Sample | Fleet, family: LifeFamily) -> None:
             "family needs. Use the exponential family, or give the lifetimes."
         )
     terms = data.terms
-    # A power of time has a density at every age after its start.
-    if _is_power(family) and terms.time.min() > family.start:
+    # A power of time, or a family with a scale, has a density at every age after its start.
+    if (has_scale(family) or _is_power(family)) and terms.time.min() > family.start:
         return
     ends, failed = terms.ends, terms.failed
     if not failed.any():

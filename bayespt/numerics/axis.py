@@ -11,6 +11,10 @@ from bayespt.arrays import Array, Values, floats, with_limits
 
 _SCAN = np.linspace(0, 1, 49)
 _ZOOMS = 14
+_BODY = 4.5
+"""How far the log density falls across the body of a peak: three standard deviations."""
+_FIRST_STEP = 2.5
+_STEPS_OUT = 11
 
 
 def _span(nodes: Array, live: Array) -> tuple[Array, Array]:
@@ -60,10 +64,33 @@ class Axis:
             low, high = _span(nodes, values >= peak - depth)
             if np.all(high - low > searched / 3):
                 break
-        near, far = _span(nodes, values >= peak - 4.5)
+        near, far = _span(nodes, values >= peak - _BODY)
         centre = np.take_along_axis(nodes, np.argmax(values, axis=-1, keepdims=True), -1)
         width = (far - near) / 4
         first, last = np.arcsinh((low - centre) / width), np.arcsinh((high - centre) / width)
+        return cls(centre, width, first, (last - first) / (size - 1), size)
+
+    @classmethod
+    @with_limits
+    def about(
+        cls,
+        log_density: Callable[[Array], Array],
+        centre: Array,
+        spread: Array,
+        size: int,
+        depth: float,
+    ) -> Self:
+        """Step out from a known peak of about this spread, until the log has fallen by `depth`."""
+        centre, distance = centre[..., None], _FIRST_STEP * spread[..., None] * floats([-1, 1])
+        peak, near = log_density(centre), distance
+        for _ in range(_STEPS_OUT):
+            fall = peak - log_density(centre + distance)
+            if not (fall < depth).any():
+                break
+            distance = np.where(fall < depth, 2 * distance, distance)
+            near = np.where(fall < _BODY / 2, distance, near)
+        width = np.diff(near) / 3
+        first, last = np.split(np.arcsinh(distance / width), 2, axis=-1)
         return cls(centre, width, first, (last - first) / (size - 1), size)
 
     def at(self, index: Values) -> Array:
@@ -120,21 +147,25 @@ class Tabulated:
     def _cumulative(self) -> Array:
         """The distribution function at the nodes, with the Euler-Maclaurin end correction."""
         w = self.weights
-        running = np.cumsum(w, axis=-1) - w / 2 - np.gradient(w, axis=-1) / 12
+        slope = np.gradient(w, axis=-1)
+        slope[..., 1:-1] -= 11 / 60 * np.diff(slope, 2)
+        running = np.cumsum(w, axis=-1) - w / 2 - slope / 12
         return floats(np.maximum.accumulate(np.clip(running, 0, 1), axis=-1))
 
     def cdf(self, position: Array) -> Array:
         """The distribution function, by cubic Hermite interpolation between the nodes."""
         index = self.axis.index(np.nan_to_num(position, posinf=1e100, neginf=-1e100)[..., None])
+        index = np.nan_to_num(index[..., 0])
         cell = np.minimum(index.astype(int), self.axis.size - 2)
         t = index - cell
+        cell += self.axis.size * np.arange(self.log_mass.size).reshape(self.log_mass.shape)
         f0, f1, d0, d1 = (
-            np.take_along_axis(table, cell + shift, -1)
+            table.ravel()[shift:][cell]
             for table in (self._cumulative, self.weights)
             for shift in (0, 1)
         )
         value = f0 + (f1 - f0) * t * t * (3 - 2 * t) + t * (1 - t) * ((1 - t) * d0 - t * d1)
-        return np.where(np.isnan(position), np.nan, np.clip(value[..., 0], 0, 1))
+        return np.where(np.isnan(position), np.nan, np.clip(value, 0, 1))
 
     def invert(self, u: Array, row: Array) -> tuple[Array, Array]:
         """The quantiles `u` of the densities in these rows, as positions and as indices.

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayespt.arrays import Array, floats, where, with_limits
+from bayespt.arrays import Array, Values, floats, where, with_limits
 from bayespt.numerics.roots import Function
 
 _STEP = 2e-4
+_LINE_STEP = 1e-3
 _WIDE_STEP = 0.1
 _ITERATIONS = 120
 
@@ -144,6 +145,33 @@ def least_curvature(function: Function, peak: Peak) -> Array:
     return floats(
         np.minimum(curvatures[:, 0], np.where(np.isfinite(wide), wide, np.inf).min(axis=0))
     )
+
+
+@with_limits
+def concave_peak(
+    function: Callable[[Array], Array], start: Array, unit: Values, tolerance: float, steps: int
+) -> tuple[Array, Array, Array]:
+    """`maximise` along one line, for a function of whole arrays: the point, value and curvature.
+
+    It is far cheaper for each step, as it is called inside other searches. Distances and the
+    curvature are measured in `unit`s. The stencil comes along a new first axis.
+    """
+    offsets = _LINE_STEP * floats([0, 1, -1]).reshape((3,) + (1,) * start.ndim)
+    point, value = start, np.full(start.shape, -np.inf)
+    step = slope = curvature = np.zeros(start.shape)
+    reach = np.full(start.shape, 4.0)
+    for _ in range(steps):
+        trial = point + step * unit
+        here, ahead, behind = function(trial + offsets * unit)
+        better = (here > value) & np.isfinite(ahead + behind)
+        point, value = np.where(better, trial, point), np.where(better, here, value)
+        slope = np.where(better, (ahead - behind) / (2 * _LINE_STEP), slope)
+        curvature = np.where(better, (2 * here - ahead - behind) / _LINE_STEP**2, curvature)
+        reach = np.where(better, np.maximum(reach, 4 * np.abs(step)), np.abs(step) / 3)
+        step = np.clip(slope / np.maximum(curvature, 1e-12), -reach, reach)
+        if not (slope * step > tolerance + 1e-14 * np.abs(value)).any():
+            break
+    return floats(point + np.where(slope * step < 1e-6, step, 0.0) * unit), value, curvature
 
 
 def scan(function: Callable[[Array], Array], start: Array, rounds: Iterable[Array]) -> Array:

@@ -70,15 +70,17 @@ def solve_increasing(
     tolerance: float = 0.0,
     *,
     limits: bool = False,
+    span: tuple[float, float] = (-_FARTHEST, _FARTHEST),
 ) -> Array:
     """`crossing` for a function of whole arrays. It is NaN for no root, or ±inf with `limits`."""
-    known = [floats(function(floats(start)))]
+    start = floats(np.clip(start, *span))
+    known = [floats(function(start))]
     shape = known[0].shape
-    points = np.broadcast_to(floats(start), shape).flatten()
+    points = np.broadcast_to(start, shape).flatten()
 
     def some(x: Array, index: Array) -> Array:
         points[index] = x
         return np.ravel(known.pop() if known else function(points.reshape(shape)))[index]
 
-    root = crossing(some, points.copy(), np.broadcast_to(step, shape).ravel(), tolerance=tolerance)
+    root = crossing(some, points.copy(), np.broadcast_to(step, shape).ravel(), span, tolerance)
     return np.where(limits | np.isfinite(root), root, np.nan).reshape(shape)

@@ -69,4 +69,8 @@ def log_weighted_sum(log_values: Array, weights: Array) -> Array:
 @with_limits
 def weighted_sum(values: Array, weights: Array) -> Array:
     """Σ weights·values along the last axis, where a zero weight silences any value."""
+    if np.shape(values)[-1:] == np.shape(weights)[-1:]:
+        total = np.vecdot(weights, values)
+        if not np.isnan(total).any():
+            return floats(total)
     return floats(np.sum(np.where(weights != 0, weights * values, 0.0), axis=-1))

@@ -17,7 +17,7 @@ from bayespt.inference.posteriors.integral import Coordinate, coordinates_of
 from bayespt.inference.problem import Group, Problem
 from bayespt.notes import sentence
 from bayespt.numerics.peaks import scan
-from bayespt.priors import InvertedGamma, shapes
+from bayespt.priors import believed, shapes
 from bayespt.samples import Data, Fleet
 
 
@@ -42,7 +42,7 @@ class Specification:
             parameters += coordinates_of(block.data, block.family, resolved, suffix)
         spec = cls(problem, tuple(parameters), tuple(notes))
         for group in problem.groups:
-            _check_proper(group, spec.family_at(group, spec._at(spec._medians())))
+            _check_proper(group)
         return spec
 
     @property
@@ -120,13 +120,11 @@ class Specification:
 
 
 @with_limits
-def _check_proper(side: Group, family: LifeFamily) -> None:
+def _check_proper(side: Group) -> None:
     """Refuse a prior that is not a distribution, or none where the likelihood stays flat."""
-    if isinstance(side.prior, InvertedGamma):
-        side.prior.check_anchor(side.family)
-        return
-    reduced = side.likelihood.reduce(family)
-    if reduced.events + reduced.gap_weights.sum() > 0 and reduced.log_total > -np.inf:
+    if prior := believed(side.prior):
+        prior.check_anchor(side.family)
+    if side.prior.proper or not side.likelihood.one_sided:
         return
     whose = f"The {side.name} data" if side.name else "The data"
     cause = "bound θ on one side only" if side.data.n_failed else "hold no failures"

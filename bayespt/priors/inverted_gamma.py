@@ -11,7 +11,7 @@ from bayespt.arrays import NUMPY, Namespace, Values, with_limits
 from bayespt.errors import DataError
 from bayespt.families import Family, Law, LifeFamily
 from bayespt.numerics.batches import blocks
-from bayespt.priors.base import Kernel, Prior
+from bayespt.priors.base import Flat, Kernel, Prior
 from bayespt.results import keep_labels
 
 
@@ -20,7 +20,8 @@ class InvertedGamma(Prior):
     """The prior with density ∝ θ^-(nu+1)·exp(-mu/θ): `mu` is the scale and `nu` the shape.
 
     It weighs as much as `nu` failures in a total of `mu`. With ``at=t`` it is a prior on θ/G(t),
-    which keeps its meaning when the shape is free or the time unit changes. Arguments go by
+    which says that -log R(t) is Gamma(nu, rate mu), whatever the family, its shape and the time
+    unit. Arguments go by
     keyword only, since libraries order and name them differently. In the grid functions `mu`
     and `nu` may be sequences.
 
@@ -59,10 +60,18 @@ class InvertedGamma(Prior):
         return -log_h if self.at is None else family.log_theta_at(np.float64(self.at), log_h, xp)
 
     @with_limits
+    def log_gamma(self, law: Law) -> Values:
+        """The inverse of `log_theta_at`."""
+        if self.at is None:
+            return np.log(self.mu) - law.log_theta
+        at = np.float64(self.at)
+        return np.log(self.mu) + law.family.log_cumulative_hazard(at, law.log_theta, law.xp)
+
+    @with_limits
     def log_density(self, law: Law) -> Values:
-        return log_inverted_gamma(
-            law.log_theta, self.log_scale(law.family, law.xp), self.nu, law.xp
-        )
+        z = self.log_gamma(law)
+        density = self.nu * z - law.xp.exp(z) - NUMPY.gammaln(self.nu)
+        return density + Flat(self.at).log_density(law)
 
     def kernel(self, family: Family) -> Kernel:
         log_mu = self.log_scale(family)

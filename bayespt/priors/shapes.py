@@ -1,18 +1,76 @@
 """Priors on the parameters other than θ: the user's own, or weak defaults."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.errors import DataError
 from bayespt.families import LifeFamily, Parameter
 from bayespt.notes import note
 from bayespt.samples import Data, Terms, groups_of
 
 _TYPICAL_SHAPE = 1.5
+
+
+class _LogFlat:
+    """The improper prior that is level in a parameter's log, in the form of a SciPy one."""
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, np.inf
+
+    def logpdf(self, x: Array) -> Array:
+        return floats(-np.log(x))
+
+    def sf(self, x: Values) -> Array:
+        """1, like `isf`: searches then start from the value 1."""
+        return np.ones(np.shape(x))
+
+    isf = sf
+
+
+LOG_FLAT = _LogFlat()
+
+
+@dataclass(frozen=True)
+class Reciprocal:
+    """The prior of 1/x that follows from a frozen SciPy prior of x, cut off at 0."""
+
+    prior: Any
+
+    @with_limits
+    def support(self) -> tuple[float, float]:
+        low, high = 1 / np.maximum(self.prior.support(), 0.0)[::-1]
+        return low, high
+
+    def logpdf(self, x: Array) -> Array:
+        return floats(self.prior.logpdf(1 / x) - 2 * np.log(x) - self.prior.logsf(0))
+
+    @with_limits
+    def sf(self, x: Values) -> Array:
+        return floats(1 - self.prior.sf(1 / floats(x)) / self.prior.sf(0))
+
+    @with_limits
+    def isf(self, q: Values) -> Array:
+        return floats(1 / np.maximum(self.prior.isf((1 - q) * self.prior.sf(0)), 0.0))
+
+
+def carried(given: Mapping[str, Any], source: LifeFamily, family: LifeFamily) -> dict[str, Any]:
+    """The priors of one family of an average as those of another, with the same prior on s."""
+    if not given or family is source:
+        return dict(given)
+    if not (source.spread_power and family.spread_power):
+        raise DataError(
+            f"The {source.name} and the {family.name} family have no parameter in common, so one "
+            "prior on the shape cannot serve both. Leave it out, or average other families."
+        )
+    (prior,) = given.values()
+    same = source.spread_power == family.spread_power
+    return {family.free[0]: prior if same else Reciprocal(prior)}
 
 
 def _terms(data: Data) -> Terms:
@@ -38,8 +96,9 @@ def latest_threshold(data: Data) -> float:
 def default(parameter: Parameter, family: LifeFamily, time: float, latest: float) -> Any:
     """The weak prior of a parameter, for data around `time` whose first failure is at `latest`.
 
-    A pure number is lognormal with median 1.5, and within 0.2 to 11 with probability 0.95. A time
-    or a rate is lognormal about the data's own, within a factor of 50. A threshold is uniform.
+    A pure number is lognormal with median 1.5, and within 0.2 to 11 with probability 0.95. A sigma
+    is 1 over that. A time or a rate is lognormal about the data's own, within a factor of 50. A
+    threshold is uniform.
     """
     if parameter.threshold:
         if latest == 0:
@@ -52,13 +111,13 @@ def default(parameter: Parameter, family: LifeFamily, time: float, latest: float
         return stats.lognorm(2 + 3 * abs(np.log(time)), scale=time**_TYPICAL_SHAPE)
     if parameter.time_power:
         return stats.lognorm(2, scale=time**parameter.time_power)
-    return _pure_number()
+    return _pure_number(_TYPICAL_SHAPE ** -(family.spread_power or -1))
 
 
 @cache
-def _pure_number() -> Any:
+def _pure_number(median: float) -> Any:
     """Freezing a distribution costs as much as a small posterior, so this one is shared."""
-    return stats.lognorm(1, scale=_TYPICAL_SHAPE)
+    return stats.lognorm(1, scale=median)
 
 
 def checked(family: LifeFamily, given: Any) -> dict[str, Any]:
@@ -89,7 +148,7 @@ def checked(family: LifeFamily, given: Any) -> dict[str, Any]:
 
 def resolve(data: Data, family: LifeFamily, given: Any = None) -> dict[str, Any]:
     """A frozen SciPy distribution for each free parameter. It is cut off at 0 when it is used."""
-    own = checked(family, given)
+    own = dict(given or {})
     missing = [p for p in family.free_parameters if p.name not in own]
     if missing:
         time, latest = reference_time(data), latest_threshold(data)
@@ -115,6 +174,6 @@ def notes(priors: Mapping[str, Any], given: Any) -> list[str]:
     return [
         note("default_shape_prior", name=name, low=low, high=high)
         for name, prior in priors.items()
-        if name not in (given or {})
+        if name not in (given or {}) and prior is not LOG_FLAT
         for low, high in [prior.ppf([0.025, 0.975])]
     ]

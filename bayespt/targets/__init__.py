@@ -8,6 +8,7 @@ __all__ = [
     "Hazard",
     "LifeTarget",
     "Mean",
+    "ParameterValue",
     "Power",
     "Quantile",
     "Reliability",

@@ -8,7 +8,8 @@ import numpy as np
 
 from bayespt import arguments
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
-from bayespt.families import Law, LifeFamily
+from bayespt.families import Law, LifeFamily, ScaleFamily
+from bayespt.numerics.roots import solve_increasing
 from bayespt.numerics.stable import other_tail
 from bayespt.results import keep_labels
 from bayespt.targets.base import LifeTarget, Target
@@ -102,6 +103,11 @@ class Hazard(LifeTarget):
 
     @with_limits
     def log_theta(self, value: Values, family: LifeFamily) -> Array:
+        if isinstance(family, ScaleFamily):
+            # The hazard of Z is t·s·h(t), whatever the scale.
+            wanted = np.log(value * self.t * family.spread)
+            z = solve_increasing(lambda z: family.standard_log_hazard(z) - wanted, tolerance=1e-12)
+            return floats(np.log(self.t) - family.spread * z)
         if family.rising:
             return floats(Law(family, 0.0).log_hazard(floats(self.t)) - np.log(value))
         return super().log_theta(value, family)
@@ -117,13 +123,16 @@ class Mean(LifeTarget):
         return law.mean()
 
     def inverts(self, family: LifeFamily) -> bool:
-        return family.exponent is not None
+        return family.exponent is not None or isinstance(family, ScaleFamily)
 
     def integrates(self, family: LifeFamily) -> bool:
         return family.exponent is None and type(family).mean is LifeFamily.mean
 
     @with_limits
     def log_theta(self, value: Values, family: LifeFamily) -> Array:
+        if isinstance(family, ScaleFamily):
+            unit = Law(family, 0.0).mean()
+            return np.where(unit < np.inf, np.log(value / unit), np.nan)
         if (exponent := family.exponent) is None:
             return super().log_theta(value, family)
         order = np.where(1 + 1 / exponent > 0, 1 + 1 / exponent, np.nan)

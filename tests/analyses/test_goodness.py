@@ -173,7 +173,10 @@ def test_aicc_matches_scipy_and_counts_failures():
 
 def test_a_family_that_cannot_be_ranked_is_listed_last_with_its_reason():
     ranked = bp.rank_families(bp.Complete([0, 2, 3, 7]))
-    assert set(ranked["family"].values) == set(REGISTERED)
+    assert len(ranked["family"]) == 19
+    assert set(bp.rank_families(bp.Complete([1, 3, 4, 9]), "all")["family"].values) == set(
+        REGISTERED
+    )
     assert "impossible" in ranked["reason"].sel(family="weibull").item()
     assert "at least 5 failures" in ranked["reason"].sel(family="scaled_burr").item()
     missing = ranked["aicc"].isnull().values

@@ -11,12 +11,14 @@ from bayespt.exact.quantities import quantity_of
 from bayespt.exact.sufficient import totals
 from bayespt.families import FAMILIES as REGISTERED
 from bayespt.families import Law
+from bayespt.families.checking import faults
 from bayespt.likelihood import Likelihood, log_likelihood
-from tests.cases import FAMILIES, PLAIN_G, SAMPLES, TIMES
+from tests.cases import FAMILIES, PLAIN_G, SAMPLES, TIMES, WITH_G, scipy_law
 
 THETA = 0.35
 X = np.array(TIMES)
 every_family = pytest.mark.parametrize("name", FAMILIES)
+every_transform = pytest.mark.parametrize("name", WITH_G)
 every_sample = pytest.mark.parametrize("design", SAMPLES)
 
 
@@ -25,18 +27,9 @@ def law_of(name):
 
 
 def plain_law(name):
-    """f, R and F from the definition of G alone."""
-
-    def tail(x):
-        return np.exp(-PLAIN_G[name](np.asarray(x, dtype=float)) / THETA)
-
-    def density(x):
-        return np.abs(tail(np.add(x, 1e-6)) - tail(np.subtract(x, 1e-6))) / 2e-6
-
-    def other(x):
-        return 1 - tail(x)
-
-    return (density, tail, other) if FAMILIES[name].rising else (density, other, tail)
+    """f, R and F from SciPy."""
+    law = scipy_law(name, THETA)
+    return law.pdf, law.sf, law.cdf
 
 
 def test_every_built_in_family_is_in_the_suite():
@@ -44,9 +37,14 @@ def test_every_built_in_family_is_in_the_suite():
     assert built_in <= set(FAMILIES)
 
 
-@every_family
+@every_transform
 def test_transform_matches_its_definition(name):
     np.testing.assert_allclose(FAMILIES[name].transform(X), PLAIN_G[name](X), rtol=1e-12)
+
+
+@every_family
+def test_the_check_of_a_new_family_passes_those_built_in(name):
+    assert faults(FAMILIES[name]) == []
 
 
 @every_family
@@ -65,7 +63,9 @@ def test_inverse_round_trips_far_into_both_tails(name):
     family = FAMILIES[name]
     near = -12 if family.start else -200  # a time cannot resolve more than that beside a threshold
     log_u = np.array([near, -10, -1, 0, 1, 3, 6.0])
-    np.testing.assert_allclose(family.log_transform(family.inverse(log_u)), log_u, atol=1e-9)
+    times = family.time_at(log_u, 0.0)
+    np.testing.assert_allclose(family.log_cumulative_hazard(times, 0.0), log_u, atol=1e-9)
+    np.testing.assert_allclose(family.log_theta_at(times, log_u), 0.0, atol=1e-9)
 
 
 @every_family
@@ -88,11 +88,13 @@ def test_mean_is_the_area_under_the_reliability(name):
 )
 def test_closed_forms_of_a_target_match_its_general_route(name, target):
     family, value = FAMILIES[name], target.value(law_of(name))
-    quantity = quantity_of(target, family)
-    assert quantity.value(THETA) == pytest.approx(value, rel=1e-12)
-    assert quantity.theta(value) == pytest.approx(THETA, rel=1e-9)
     assert target.log_theta(value, family) == pytest.approx(np.log(THETA), rel=1e-9)
-    assert quantity.increasing == target.increasing(family) == (quantity.value(0.36) > value)
+    assert target.increasing(family) == (target.value(Law(family, np.log(0.36))) > value)
+    if name in WITH_G:
+        quantity = quantity_of(target, family)
+        assert quantity.value(THETA) == pytest.approx(value, rel=1e-12)
+        assert quantity.theta(value) == pytest.approx(THETA, rel=1e-9)
+        assert quantity.increasing == target.increasing(family)
 
 
 @every_family
@@ -133,9 +135,9 @@ def test_simulated_samples_follow_the_likelihood(name, design):
     law, sample = law_of(name), SAMPLES[design]
     terms = sample.replicate(law, np.random.default_rng(1), 2000)
     reduced = Likelihood(terms, law.family.rising).reduce(law.family)
-    score = reduced.score(law.log_theta)
+    score = np.subtract(*(reduced.log_likelihood(law.log_theta + step) for step in (1e-5, -1e-5)))
     assert abs(score.mean()) < 4 * stats.sem(score)
-    exact = ("above" if law.family.rising else "below") in sample.pivot_sides
+    exact = name in WITH_G and ("above" if law.family.rising else "below") in sample.pivot_sides
     assert exact == (totals(sample, law.family) is not None and sample.stopped == "failure")
     if exact:
         pivot = np.exp(reduced.log_total) / THETA

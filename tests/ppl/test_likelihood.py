@@ -9,7 +9,8 @@ from scipy import stats
 import bayespt as bp
 from bayespt.families import Law
 from bayespt.likelihood import log_likelihood
-from tests.cases import FAMILIES, SAMPLES, TIMES
+from tests.cases import SAMPLES, TIMES
+from tests.cases import WITH_G as FAMILIES
 from tests.ppl.graphs import evaluate
 
 pytestmark = pytest.mark.usefixtures("interpreted")

@@ -13,7 +13,8 @@ from bayespt.ppl import compat
 from bayespt.ppl.derived import derived_variables
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.specification import Specification
-from tests.cases import FAMILIES, SAMPLES, TIMES
+from tests.cases import SAMPLES, TIMES
+from tests.cases import WITH_G as FAMILIES
 from tests.ppl.graphs import INTERPRETED, evaluate, natural_log_density
 
 pytestmark = pytest.mark.usefixtures("interpreted")

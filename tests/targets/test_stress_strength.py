@@ -12,18 +12,20 @@ from bayespt.inference.fits.fitted import fitted
 from bayespt.inference.procedures.choice import procedure_for
 from bayespt.inference.procedures.procedure import Question
 from bayespt.targets.stress_strength import both_chances
-from tests.cases import FAMILIES
+from tests.cases import FAMILIES, WITH_G
 
 
 def stress_strength(*laws):
-    return bp.StressStrength().of(laws)
+    """By the general integral, even where there is a formula."""
+    holds, fails = both_chances(*laws)
+    return holds / (holds + fails)
 
 
 def weibull(shape, log_theta):
     return Law(bp.family("weibull").given(shape=shape), log_theta)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", WITH_G)
 def test_one_family_on_both_sides_has_a_closed_form(name):
     family, log_odds = FAMILIES[name], np.array([-4.0, 0.0, 2.5])
     expected = special.expit(log_odds if family.rising else -log_odds)
@@ -65,7 +67,7 @@ def test_different_families_with_a_threshold():
     assert found == pytest.approx(expected, rel=1e-7)
 
 
-@pytest.mark.parametrize("name", ["gompertz", "inverse_weibull"])
+@pytest.mark.parametrize("name", ["gompertz", "inverse_weibull", "lognormal", "gamma"])
 def test_the_theta_that_gives_the_odds(name):
     odds, other = np.array([-6.0, 0.3, 8.0]), weibull(np.array([[0.7], [9.0]]), 0.4)
     law = Law(

@@ -37,6 +37,8 @@ class Analysis(ABC):
         self.notes: list[str] = []
         self.variables: dict[str, Any] = {}
         """Scalars, or (dims, values), that describe the data and the fit."""
+        self.coords: dict[str, Any] = {}
+        """The labels of any dimension that those add."""
 
     @property
     @abstractmethod

@@ -12,6 +12,7 @@ from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import NoEstimateError
 from bayespt.exact.quantities import quantity_of
 from bayespt.exact.trial import Trial
+from bayespt.families import Family
 from bayespt.inference.fits.diagnosis import explanation
 from bayespt.inference.fits.fitted import fitted_values
 from bayespt.inference.fits.maximum import Status, maximum
@@ -37,13 +38,15 @@ class GeneralAnalysis(Analysis):
             tuple(g.likelihood for g in request.problem.groups), request.problem.families
         )
         self.fits = maximum(self.model)
-        self.bayes = BayesRows(request)
+        self.bayes = BayesRows(self)
         self._fit_notes: list[str] = []
         self._describe()
 
     def _check_times(self) -> None:
         """Refuse a time outside a known support, as every other analysis does."""
         family, target = self.request.family, self.request.target
+        if not isinstance(family, Family):
+            return
         free = {p.name: 1.0 for p in family.parameters if p.name in family.free and not p.threshold}
         if "t" in target.arguments and not (known := family.given(**free)).free:
             times = target.arguments["t"]
@@ -54,15 +57,16 @@ class GeneralAnalysis(Analysis):
 
     @with_limits
     def _describe(self) -> None:
+        problem = self.request.problem
         for prefix, sample in zip(self.request.problem.prefixes, self.samples, strict=True):
             self.variables[f"{prefix}events"] = sample.n_failed
         if self.fits.converged:
             values, notes = fitted_values(self.model, self.fits)
-            for prefix, side in zip(
-                self.request.problem.prefixes, self.model.likelihoods, strict=True
-            ):
-                if side.conjugate:
-                    self.variables[f"{prefix}total"] = float(side.events) * values[f"{prefix}theta"]
+            for prefix, side in zip(problem.prefixes, problem.groups, strict=True):
+                if side.likelihood.conjugate and isinstance(side.family, Family):
+                    self.variables[f"{prefix}total"] = (
+                        float(side.likelihood.events) * values[f"{prefix}theta"]
+                    )
             self.variables |= values
             self._fit_notes = notes
 
@@ -96,8 +100,8 @@ class GeneralAnalysis(Analysis):
         return "none" if isinstance(self._outcome, str) else self._outcome.name
 
     def default_bases(self) -> list[str]:
-        if self.request.problem.priors is not None:
-            return ["mle", "umvue", "bayes", "eb"]
+        if (problem := self.request.problem).bayesian:
+            return ["mle", "umvue", "bayes", *["median"] * (problem.priors is None), "eb"]
         return ["mle"] if isinstance(self._outcome, str) else ["mle", "umvue", "eb"]
 
     def row(self, base: str) -> Row:
@@ -107,7 +111,9 @@ class GeneralAnalysis(Analysis):
             return self.bayes.row(base)
         if base == "hierarchical":
             raise NoEstimateError(sentence("needs_fleet"))
-        if self.model.axes:
+        if not all(isinstance(family, Family) for family in self.model.families):
+            cause = sentence("no_transform", family=self.request.problem.described()["family"])
+        elif self.model.axes:
             cause = sentence("parameter_estimated")
         elif self.model.common:
             cause = "this kind of sample does not reduce to one in this family. Use the MLE."

@@ -30,6 +30,10 @@ class Request:
     seed: Seed
     prices: bool = True
     """Whether the rows that use the guess are to show what it gains and costs."""
+    cautions: bool = True
+    """Whether to look for reasons to doubt the family."""
+    dims: tuple[str, ...] = ()
+    """The names of the axes of `shape`."""
 
     @property
     def family(self) -> LifeFamily:

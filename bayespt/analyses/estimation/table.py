@@ -9,6 +9,7 @@ import xarray as xr
 
 from bayespt import arguments
 from bayespt.analyses.estimation.analysis import UNDEFINED, Analysis, Row, existing
+from bayespt.analyses.estimation.cautions import family_cautions
 from bayespt.analyses.estimation.guess_rows import guess_row
 from bayespt.analyses.estimation.request import Request
 from bayespt.analyses.estimation.routes import analysis_of
@@ -48,16 +49,19 @@ def estimate(
     test: str = "auto",
     shape_priors: Any = None,
     prices: bool = True,
+    cautions: bool = True,
 ) -> xr.Dataset:
     """Estimates of a target by several estimators, each with an interval.
 
     Args:
         data: A sample, a `Fleet` or a `Pair`.
-        family: A name or a `family(...)`. Parameters that are left out are estimated.
+        family: A name or a `family(...)`. Parameters that are left out are estimated. "auto"
+            or `averaged(...)` gives one row, `bayes`, averaged over several families.
         target: What to estimate. The default is θ, or P for a `Pair`.
         guess: A value of the target, known before the data. Give one for all, or one for each
             unit or time.
-        prior: An `InvertedGamma`, which adds the `bayes` row.
+        prior: An `InvertedGamma`, plain or `robust`, which adds the `bayes` row; or "reference",
+            which is worth no failures and adds `bayes` and `median`.
         nu: Holds the shape of the empirical-Bayes prior fixed.
         estimators: Names `<base>` or `<rule>_<base>`. By default, all the usual ones that exist.
         alpha: The size of the test of the guess.
@@ -71,13 +75,18 @@ def estimate(
         scale: The factor c of `scaled`.
         test: With free parameters, "auto" or a named test such as "wald" or "plugin".
         shape_priors: Frozen SciPy distributions by parameter, for `bayes` with free parameters.
+            They need no `prior`.
         prices: False leaves out the price of the guess, which takes most of the time in a loop.
+        cautions: False leaves out the search for reasons to doubt the family, for the same reason.
 
     Returns:
         `estimate`, `lower`, `upper` and the kind of `interval` over `estimator` (and `unit`, and
         the target's sequences); `events` and `total`; with a guess, `p_value`. Where the risk is
         exact, the rows that use the guess have `efficiency_at_guess` and `worst_efficiency`
-        against their base, and a pretest interval has its `worst_coverage`. Read
+        against their base, and a pretest interval has its `worst_coverage`. A robust prior
+        adds `prior_weight`. An average adds, over `family`, each one's `weight`, `family_estimate`,
+        `family_lower` and `family_upper`. With no failures and only shapes to go by, the interval
+        is a "bound", with `shape_lower` and `shape_upper` over `shape`. Read
         ``attrs["notes"]``: it says what qualifies the answer, and why any row is missing.
 
     >>> import bayespt as bp
@@ -85,7 +94,7 @@ def estimate(
     >>> [round(float(row[name]), 2) for name in ("estimate", "lower", "upper")]
     [45.0, 16.15, 371.58]
     """
-    problem = Problem.of(data, family, prior, shape_priors)
+    problem = Problem.of(data, family, prior, shape_priors, average=True)
     target = checked_target(data, target)
     level = arguments.single("level", level, arguments.probability)
     settings = Settings(
@@ -107,9 +116,12 @@ def estimate(
         test=arguments.choice("test", test, TESTS),
         seed=seed,
         prices=prices,
+        cautions=cautions,
+        dims=grid.dims,
     )
     analysis = analysis_of(request)
     rows = _rows(analysis, estimators)
+    analysis.notes += family_cautions(request, rows) if cautions else []
     attrs = problem.described(target) | {"level": level, "side": side}
     return _dataset(analysis, rows, grid, attrs)
 
@@ -204,6 +216,6 @@ def _dataset(
         attrs |= {"alpha": request.settings.alpha, "test": analysis.test}
     return xr.Dataset(
         variables | analysis.variables,
-        coords={"estimator": list(rows), **grid.coords},
+        coords={"estimator": list(rows), **grid.coords, **analysis.coords},
         attrs=attributes("estimate", analysis.notes, **attrs),
     )

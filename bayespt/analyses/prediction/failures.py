@@ -7,16 +7,14 @@ import xarray as xr
 from scipy import stats
 
 from bayespt import arguments
-from bayespt.analyses.prediction.preparation import prepared
+from bayespt.analyses.prediction.preparation import labelled, prepared
 from bayespt.arrays import Array, Seed, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact.confidence import Tails
-from bayespt.families import FamilyLike
 from bayespt.inference.posteriors.conditional import Conjugate
 from bayespt.inference.posteriors.joint import ExactPosterior
 from bayespt.notes import note
 from bayespt.numerics.draws import generator
-from bayespt.priors import InvertedGamma
 from bayespt.samples import Sample, as_sample
 
 _MOST_DRAWS = 200_000
@@ -36,11 +34,11 @@ class _Forecast(NamedTuple):
 
 def predict_failures(
     data: Sample,
-    family: FamilyLike = "exponential",
+    family: Any = "exponential",
     *,
     period: float,
     units: int | None = None,
-    prior: InvertedGamma | None = None,
+    prior: Any = None,
     shape_priors: Any = None,
     level: float = 0.95,
     side: str = "both",
@@ -82,7 +80,7 @@ def predict_failures(
         "at_least_one": forecast.at_least_one,
         "probability": ("failures", forecast.masses),
     }
-    return xr.Dataset(found, coords={"failures": np.arange(forecast.masses.size)}, attrs=attrs)
+    return labelled(found, {"failures": np.arange(forecast.masses.size)}, posterior, attrs)
 
 
 def _still_working(data: Sample) -> tuple[Array, Array]:
@@ -102,24 +100,28 @@ def _check_size(failures: float) -> None:
         )
 
 
+@with_limits
 def _replaced(posterior: ExactPosterior, exposure: float, tails: Tails) -> _Forecast:
     """A Poisson count with a gamma rate is negative binomial."""
-    theta = posterior.integrals[0].thetas[0]
-    if not isinstance(theta, Conjugate):
+    (block,) = posterior.blocks
+    thetas = [theta for each in block.integrals if isinstance(theta := each.thetas[0], Conjugate)]
+    if not thetas:
         raise NoEstimateError(
             "Nothing can be predicted from an Exposure pooled with failures whose times are not "
             "exact. Give those as an Exposure too."
         )
-    events, ratio = theta.pivot.events.item(), exposure / np.exp(theta.log_scale).item()
-    law = stats.nbinom(events, 1 / (1 + ratio))
-    _check_size(events * ratio)
-    _check_size(reach := law.isf(1e-12))
+    events = floats([np.ravel(theta.pivot.events)[0] for theta in thetas])
+    ratio = exposure / np.exp([theta.log_scale.item() for theta in thetas])
+    law, weights = stats.nbinom(events, 1 / (1 + ratio)), block.weights[:, 0]
+    _check_size(mean := float(weights @ (events * ratio)))
+    _check_size(reach := np.nanmax(law.isf(np.minimum(1e-12 / weights, 1.0))))
+    counts = np.arange(max(reach, law.isf(tails.above or 1.0).max()) + 1)[:, None]
     return _Forecast(
-        mean=events * ratio,
-        lower=max(float(law.ppf(tails.below)), 0.0),
-        upper=float(law.isf(tails.above)),
-        at_least_one=-np.expm1(-events * np.log1p(ratio)),
-        masses=law.pmf(np.arange(reach + 1)),
+        mean=mean,
+        lower=float(np.sum(law.cdf(counts) @ weights < tails.below)),
+        upper=float(np.sum(law.sf(counts) @ weights > tails.above)) if tails.above else np.inf,
+        at_least_one=-weights @ np.expm1(-events * np.log1p(ratio)),
+        masses=law.pmf(counts) @ weights,
         notes=[note("prediction_exposure", exposure=exposure)],
     )
 
@@ -135,11 +137,15 @@ def _not_replaced(
 ) -> _Forecast:
     """The mean and the chance of any failure average exact conditional values over the draws."""
     draws = int(np.clip(_WORK // ages.size, 2_000, _MOST_DRAWS))
-    (law,) = posterior.laws(draws, rng)
+    lots = list(posterior.draws(draws, rng))
     failures, expected, log_none = np.zeros(draws, dtype=int), np.zeros(draws), np.zeros(draws)
     for age, count in zip(ages, counts, strict=True):
-        spent = law.log_reliability(age) if age else 0.0
-        log_lasts = np.nan_to_num(law.log_reliability(age + period) - spent, nan=-np.inf)
+        log_lasts = np.empty(draws)
+        for places, (law,) in lots:
+            spent = law.log_reliability(age) if age else 0.0
+            log_lasts[places] = np.nan_to_num(
+                law.log_reliability(age + period) - spent, nan=-np.inf
+            )
         chance = -np.expm1(np.minimum(log_lasts, 0))
         failures += rng.binomial(int(count), chance)
         expected += count * chance

@@ -7,25 +7,24 @@ import xarray as xr
 from scipy import special
 
 from bayespt import arguments
-from bayespt.analyses.prediction.preparation import prepared
+from bayespt.analyses.prediction.preparation import labelled, prepared
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import DataError
 from bayespt.exact.confidence import Tails
 from bayespt.exact.pivots import RatioPivot
-from bayespt.families import FamilyLike, Law
+from bayespt.families import Law
 from bayespt.inference.posteriors.conditional import Conjugate
 from bayespt.inference.posteriors.integral import Integral
 from bayespt.inference.posteriors.marginal import quantile_of
-from bayespt.priors import InvertedGamma
 from bayespt.samples import Records
 
 
 def predict_record(
     data: Records,
-    family: FamilyLike = "exponential",
+    family: Any = "exponential",
     *,
     ahead: int = 1,
-    prior: InvertedGamma | None = None,
+    prior: Any = None,
     shape_priors: Any = None,
     level: float = 0.95,
     side: str = "both",
@@ -50,29 +49,32 @@ def predict_record(
     asked = {"ahead": int(steps), "level": level, "side": side}
     posterior, attrs = prepared("predict_record", data, family, prior, shape_priors, **asked)
     shares = {"estimate": 0.5, "lower": tails.below, "upper": 1 - tails.above}
-    found = {k: _record_quantile(posterior.integrals[0], data, steps, q) for k, q in shares.items()}
-    return xr.Dataset(found, attrs=attrs)
+    (block,), last = posterior.blocks, data.values[-1]
+
+    def cdf(x: Array) -> Array:
+        parts = zip(block.weights, block.integrals, strict=True)
+        return floats(sum(weight * _record_cdf(each, data, steps, x) for weight, each in parts))
+
+    def value_at(z: Array) -> Array:
+        return floats(last * (special.expit(z) if data.kind == "lower" else 1 + np.exp(z)))
+
+    found = {k: quantile_of(cdf, q, value_at, np.zeros(1)).item() for k, q in shares.items()}
+    return labelled(found, {}, posterior, attrs)
 
 
 @with_limits
-def _record_quantile(integral: Integral, data: Records, steps: float, q: float) -> float:
+def _record_cdf(integral: Integral, data: Records, steps: float, x: Array) -> Array:
     """Between records the cumulative hazard grows by independent unit exponentials."""
     last, falling = data.values[-1], data.kind == "lower"
     family, theta = integral.family, integral.thetas[0]
 
-    def gain(log_theta: Array, x: Array) -> Array:
+    def gain(log_theta: Array) -> Array:
         now, then = (Law(family, log_theta).log_cumulative_hazard(t, falling) for t in (last, x))
         return floats(np.nan_to_num(np.exp(now) * np.expm1(then - now), posinf=1e300))
 
-    def cdf(x: Array) -> Array:
-        if isinstance(theta, Conjugate):
-            short = RatioPivot(steps, theta.pivot.events).cdf(gain(theta.log_scale, x))
-        else:
-            short = theta.terms(lambda z: special.gammainc(steps, gain(z, x))).sum(axis=0)
-        within = integral.total(integral.weights * np.where(np.isfinite(short), short, 1.0))
-        return 1 - within if falling else within
-
-    def value_at(z: Array) -> Array:
-        return floats(last * (special.expit(z) if falling else 1 + np.exp(z)))
-
-    return float(quantile_of(cdf, q, value_at, np.zeros(1)).item())
+    if isinstance(theta, Conjugate):
+        short = RatioPivot(steps, theta.pivot.events).cdf(gain(theta.log_scale))
+    else:
+        short = theta.terms(lambda z: special.gammainc(steps, gain(z))).sum(axis=0)
+    within = integral.total(integral.weights * np.where(np.isfinite(short), short, 1.0))
+    return 1 - within if falling else within

@@ -19,7 +19,7 @@ from bayespt.inference.posteriors.summaries import by_quadrature
 from bayespt.inference.problem import Problem
 from bayespt.notes import sentence
 from bayespt.numerics.batches import blocks
-from bayespt.priors import InvertedGamma
+from bayespt.priors import InvertedGamma, Robust
 from bayespt.samples import unit_axis
 from bayespt.targets import Target
 
@@ -34,6 +34,7 @@ class Inquiry:
     problem: Problem
     tails: confidence.Tails
     threshold: float | None
+    doubt: float | None = None
 
     @cached_property
     def peak(self) -> BestPrior:
@@ -50,7 +51,7 @@ def evaluate(
     The last axis runs over the batch. A fleet's units come before it.
     """
     size = np.size(prior.mu)
-    statistic = question.problem.statistic
+    statistic = None if question.doubt else question.problem.statistic
     if statistic is None and unit_axis(question.problem.data):
         raise NoEstimateError(sentence("sensitivity_fleet"))
     found = []
@@ -104,17 +105,16 @@ def _log_mass(kernel: Totals) -> Array:
 def _integrated(
     question: Inquiry, prior: InvertedGamma, target: Target
 ) -> tuple[Columns, tuple[str, ...]]:
-    posterior = required_posterior(question.problem.with_prior(prior), coarse=True)
-    integral = posterior.integrals[0]
-    if (marginal := by_quadrature(integral, target)) is None:
+    given = Robust(prior, question.doubt) if question.doubt else prior
+    posterior = required_posterior(question.problem.with_prior(given), coarse=True)
+    if (marginal := by_quadrature(posterior, target)) is None:
         raise NoEstimateError(sentence("sensitivity_simulated", label=target.label))
-    columns = {
-        "mean": marginal.mean(),
-        "median": marginal.quantile(0.5),
-        "lower": marginal.quantile(question.tails.below),
-        "upper": marginal.quantile(1 - question.tails.above),
-        "log_marginal": integral.log_evidence,
-    }
+    (block,), (below, above) = posterior.blocks, question.tails
+    lower, median, upper = marginal.quantiles((below, 0.5, 1 - above))
+    columns = {"mean": marginal.mean(), "median": median, "lower": lower, "upper": upper}
+    columns["log_marginal"] = block.log_evidence[0]
+    if question.doubt:
+        columns["prior_weight"] = block.kept(0)
     if question.threshold is not None:
         columns["below"] = marginal.cdf(question.threshold)
     return columns, posterior.notes

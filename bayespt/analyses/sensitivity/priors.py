@@ -12,6 +12,7 @@ from bayespt.analyses.sensitivity.cells import Inquiry
 from bayespt.arrays import Array, floats
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact.conjugate import worth
+from bayespt.families import Law
 from bayespt.inference.posteriors.joint import required_posterior
 from bayespt.inference.posteriors.prior_checks import conflict
 from bayespt.notes import sentence
@@ -65,9 +66,8 @@ def _centre(question: Inquiry, at: float | None) -> float:
         return float(found.total.sum() / (found.events.sum() + 1) / unit)
     vague = InvertedGamma(mu=1e-200, nu=1, at=at)
     posterior = required_posterior(problem.with_prior(vague), coarse=True)
-    integral = posterior.integrals[0]
-    anchor = InvertedGamma(mu=1, nu=1, at=at).log_scale(integral.family)
-    logs = np.mean([theta.typical for theta in integral.thetas], axis=0) - anchor
+    (integral,), unit = posterior.blocks[0].integrals, InvertedGamma(mu=1, nu=1, at=at)
+    logs = -np.mean([unit.log_gamma(Law(integral.family, t.typical)) for t in integral.thetas], 0)
     return float(
         np.exp(integral.total(integral.weights * np.nan_to_num(logs, posinf=0, neginf=0)).item())
     )
@@ -103,5 +103,5 @@ def best_fit(question: Inquiry, at: float | None) -> dict[str, float]:
             family = family.given(**{name: float(fitted[name]) for name in family.free})
     except NoEstimateError:
         return {}
-    ratio = float(np.exp(log_ratio - InvertedGamma(mu=1, nu=1, at=at).log_scale(family)))
+    ratio = float(np.exp(-InvertedGamma(mu=1, nu=1, at=at).log_gamma(Law(family, log_ratio))))
     return {"eb_mu": ratio * nu, "eb_nu": nu, "eb_ratio": ratio}

@@ -10,9 +10,10 @@ from bayespt.analyses.sensitivity import priors, verdict
 from bayespt.analyses.sensitivity.cells import Inquiry, evaluate
 from bayespt.errors import DataError
 from bayespt.exact.confidence import Tails
+from bayespt.families import Family
 from bayespt.inference.posteriors.prior_checks import CONFLICT
 from bayespt.inference.problem import Problem, checked_target
-from bayespt.notes import note
+from bayespt.notes import note, sentence
 from bayespt.priors import InvertedGamma
 from bayespt.results import Grid, as_axis, attributes
 from bayespt.samples import Data, unit_axis
@@ -37,6 +38,7 @@ def sensitivity(
     level: float = 0.95,
     side: str = "both",
     shape_priors: Any = None,
+    doubt: float | None = None,
 ) -> xr.Dataset:
     """The Bayes estimate under each inverted-gamma prior of a grid.
 
@@ -56,6 +58,7 @@ def sensitivity(
         level: The level of the intervals and of the decision.
         side: "both", or "lower" or "upper" for a one-sided bound.
         shape_priors: Frozen SciPy distributions for the free parameters.
+        doubt: Makes each prior `robust` with this doubt, and adds the `prior_weight` that it kept.
 
     Returns:
         Over the grid: `estimate`, `lower`, `upper`, `log_marginal` (up to a constant),
@@ -73,7 +76,11 @@ def sensitivity(
     level = arguments.single("level", level, arguments.probability)
     if threshold is not None:
         threshold = arguments.single("threshold", threshold, target.check)
-    question = Inquiry(problem, Tails.of(level, side), threshold)
+    if doubt is not None:
+        doubt = arguments.single("doubt", doubt, arguments.positive)
+        if unit_axis(data):
+            raise DataError(sentence("robust_fleet"))
+    question = Inquiry(problem, Tails.of(level, side), threshold, doubt)
     axes, at = priors.axes(
         question, at, mu=mu, nu=nu, prior_mean=prior_mean, prior_strength=prior_strength
     )
@@ -91,7 +98,7 @@ def sensitivity(
     finite = np.isfinite(columns["mean"]).all()
     if not finite:
         notes.append(note("grid_medians"))
-    if problem.family.free and at is None:
+    if isinstance(problem.family, Family) and problem.family.free and at is None:
         notes.append(note("grid_unanchored"))
     answers = {"estimate": columns["mean" if finite else "median"]}
     answers |= {name: columns[name] for name in ("lower", "upper")}
@@ -100,13 +107,14 @@ def sensitivity(
         answers["probability"] = 1 - columns["below"] if meets == "above" else columns["below"]
     p_values = priors.p_values(question, prior, columns["log_marginal"])
     checks = {"log_marginal": columns["log_marginal"], "prior_p_value": p_values}
+    checks |= {name: columns[name] for name in ("prior_weight",) if name in columns}
     checks["plausible"] = p_values >= CONFLICT
 
     full = grid.behind(unit_axis(data))
     first = tuple(slice(None) if dim in prior_grid.dims else 0 for dim in grid.dims)
     variables: dict[str, Any] = {k: (full.dims, v.reshape(full.shape)) for k, v in answers.items()}
     variables |= {k: (prior_grid.dims, v.reshape(grid.shape)[first]) for k, v in checks.items()}
-    attrs = problem.described(target) | {"level": level, "side": side, "at": at}
+    attrs = problem.described(target) | {"level": level, "side": side, "at": at, "doubt": doubt}
     attrs |= {"threshold": threshold, "meets": meets if threshold is not None else None}
     result = xr.Dataset(variables | priors.best_fit(question, at), coords=full.coords)
     result.attrs = attributes("sensitivity", (), **attrs)

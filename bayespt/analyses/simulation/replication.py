@@ -68,7 +68,7 @@ def run_block(cell: Cell, block: Block) -> Outcomes:
             errors += [(name, error) for name in names]
             continue
         options: dict[str, Any] = cell.options | {"guess": _guess(cell, laws, truth), "seed": seed}
-        options["prices"] = False
+        options["prices"] = options["cautions"] = False
         analyse = partial(estimate, data, cell.fitted, cell.target, **options)
         for asked, table in _tables(analyse, names, errors):
             for name, scores in _scores(table, truth).items():

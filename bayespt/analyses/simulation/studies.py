@@ -16,12 +16,12 @@ from bayespt.analyses.simulation.replication import Cell, Outcomes, run_block
 from bayespt.analyses.simulation.running import run
 from bayespt.arrays import Seed
 from bayespt.errors import DataError
-from bayespt.families import LifeFamily
+from bayespt.families import Averaged, LifeFamily, as_averaged, as_family
 from bayespt.inference.problem import checked_target
 from bayespt.notes import note
 from bayespt.priors import InvertedGamma
 from bayespt.results import Grid, attributes
-from bayespt.samples import Fleet, Pair
+from bayespt.samples import Fleet, Pair, per_group
 from bayespt.targets import Power, Target
 
 
@@ -68,7 +68,8 @@ def study(
         parameters: The true values of the parameters that `family` leaves out. For a pair they
             hold on both sides, unless a name such as "stress_shape" says otherwise.
         fitted: The family given to `estimate`. By default it is `family` as written, so the
-            parameters given there are known, and those in `parameters` are estimated.
+            parameters given there are known, and those in `parameters` are estimated. It may be
+            "auto".
         ratio: The guessed θ over the true θ, or for a pair the guessed odds over the true odds.
             It is 1 unless given, and the rejection rate is then the size of the test. A fleet
             has no guess unless one is given or an estimator needs it.
@@ -103,11 +104,13 @@ def study(
         raise DataError("Give the guess as ratio= or as guess=, not both.")
     if not isinstance(parameters, Mapping | None):
         raise DataError(f'parameters must be a mapping such as {{"shape": 2}}, not {parameters!r}.')
+    fitted = family if fitted is None else fitted
+    sides = tuple(as_averaged(one) or as_family(one) for one in per_group(data, "family", fitted))
+    if estimators is None and any(isinstance(side, Averaged) for side in sides):
+        estimators = "bayes"
     against = _baselines(estimators, baseline, isinstance(data, Fleet), options.get("prior"))
     computed = tuple(dict.fromkeys([*against, *against.values()]))
     guessing = not isinstance(data, Fleet) or any("_" in name for name in computed)
-    fitted = family if fitted is None else fitted
-    sides = families_of(data, fitted)
     plan = Plan(
         designs=designs,
         positions=positions,
@@ -116,7 +119,7 @@ def study(
         theta=theta,
         stress_theta=stress_theta,
         # Resolved here, as a worker may not know a registered family by its name.
-        fitted=sides[0] if isinstance(fitted, str | LifeFamily) else sides,
+        fitted=sides[0] if isinstance(fitted, str | LifeFamily | Averaged) else sides,
         target=checked_target(data, target),
         estimators=computed,
         ratio=1 if guessing and ratio is None and guess is None else ratio,

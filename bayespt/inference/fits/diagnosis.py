@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayespt.arrays import floats, with_limits
-from bayespt.families import LifeFamily
+from bayespt.families import LifeFamily, has_scale
 from bayespt.inference.fits.maximum import Fits, Status, climb, maximum
 from bayespt.likelihood.model import Model
 from bayespt.notes import note, sentence
@@ -17,6 +17,7 @@ _LIMITS = {
     ("linear_exponential", "slope", True): "rayleigh",
     ("linear_exponential", "slope", False): "exponential",
     ("modified_weibull", "rate", False): "weibull",
+    ("shifted_weibull", "location", False): "weibull",
     ("ljubo", "weight", False): "shifted_exponential",
     ("ljubo", "offset", True): "shifted_exponential",
     ("exponentiated_lomax", "scale", True): "exponentiated_exponential",
@@ -42,6 +43,8 @@ def explanation(model: Model, fits: Fits, log_theta: float | None = None) -> str
             f"The likelihood of these data in the {family} family has no peak in θ. Check the "
             "times, their unit and the family's parameters."
         )
+    if model.has_pole() and fits.status == Status.UNBOUNDED:
+        return sentence("no_interior_maximum", family=family.name, first=model.axes[0].first)
     first, last = model.axes[0].first, model.axes[0].last
     if first == last and all(side.exact_failures for side in model.likelihoods):
         beyond = any(side.longest > last for side in model.likelihoods)
@@ -130,7 +133,11 @@ def caveats(model: Model, fits: Fits) -> list[str]:
 
 def _scales(family: LifeFamily) -> bool:
     """Whether a change of time unit leads to another member of the family."""
-    if family.exponent is not None or any(p.time_power for p in family.parameters):
+    if (
+        has_scale(family)
+        or family.exponent is not None
+        or any(p.time_power for p in family.parameters)
+    ):
         return True
     times = family.start + floats([0.25, 0.5, 1.0, 2.0])
     early, late = (family.log_theta_at(t, 0.0) for t in (times, 2 * times))

@@ -7,12 +7,14 @@ from enum import IntEnum
 import numpy as np
 
 from bayespt.arrays import Array, Values, floats, with_limits
-from bayespt.families import Law, LifeFamily
-from bayespt.likelihood import power
+from bayespt.families import Concave, Law, LifeFamily
+from bayespt.likelihood import concave, power
 from bayespt.likelihood.model import Model, taken
 from bayespt.numerics.peaks import PLATEAU, Peak, least_curvature, maximise
 from bayespt.numerics.roots import Function
 from bayespt.samples import Terms
+
+_AT_THE_POLE = 1.001
 
 
 class Status(IntEnum):
@@ -87,16 +89,18 @@ def maximum(
 ) -> Fits:
     """The maximum of a model's likelihood, with θ profiled out unless `log_theta` is given."""
     if not model.common:
-        first, second = (
+        apart = [
             maximum(model.side(i), start=start and start[i : i + 1], tolerance=tolerance)
-            for i in range(2)
-        )
+            for i in range(len(model.families))
+        ]
         return Fits(
-            first.families + second.families,
-            first.log_thetas + second.log_thetas,
-            first.log_likelihood + second.log_likelihood,
-            np.maximum(first.status, second.status),
+            tuple(fits.families[0] for fits in apart),
+            tuple(fits.log_thetas[0] for fits in apart),
+            floats(sum(fits.log_likelihood for fits in apart)),
+            np.max([fits.status for fits in apart], axis=0),
         )
+    if log_theta is None and (fits := _concave_fits(model)) and (model.shape or fits.converged):
+        return fits
     if log_theta is None and (sides := model.common_power) is not None:
         fits = _power_fits(model, sides)
         # One sample without failures may still give a bound, for which the general route serves.
@@ -107,7 +111,7 @@ def maximum(
     families, status = model.families, np.zeros(model.shape, dtype=int)
     if model.axes:
         point, status = climb(model, start, log_theta, tolerance)
-        zero = [axis.folded and not axis.parameter.threshold for axis in model.axes]
+        zero = [axis.parameter.zero_allowed and not axis.parameter.threshold for axis in model.axes]
         point = np.where(zero & (np.abs(point) < 1e-6), 0.0, point)
         families = model.at(point.reshape(*model.shape, -1))
         status = status.reshape(model.shape)
@@ -133,6 +137,22 @@ def _power_fits(model: Model, sides: list[power.LogTimes]) -> Fits:
         status = np.maximum(status, (side.events == 0) * int(Status.ONE_SIDED))
     family = model.families[0].given(shape=shape)
     return Fits((family,) * len(sides), tuple(log_thetas), floats(value), status)
+
+
+def _concave_fits(model: Model) -> Fits | None:
+    """The fits by Newton's method, if the family and the sample allow it."""
+    family, side = model.families[0], model.likelihoods[0]
+    if model.paired or not (isinstance(family, Concave) and family.free and side.right_censored):
+        return None
+    if not side.failures[0].size:
+        return None
+    location, spread, value, settled = concave.best_fit(family, side)
+    status = ~settled * np.where(spread > 0, int(Status.FAILED), int(Status.UNBOUNDED))
+    if (none := side.events == 0).any():
+        location, value = np.where(none, np.inf, location), np.where(none, 0.0, value)
+        status = np.where(none, Status.ONE_SIDED, status)
+    fitted = family.given(**{family.free[0]: spread**family.spread_power})
+    return Fits((fitted,), (location,), value, status)
 
 
 def _with_threshold(model: Model) -> Model:
@@ -177,16 +197,23 @@ def climb(
     size = len(model.axes)
     starts = model.starts(1, grid=(9 if model.rows > 5000 else 17) * size**2)
     heights = np.nan_to_num(height(starts, np.arange(1))[:, 0], nan=-np.inf, posinf=-np.inf)
-    order = np.argsort(-heights, kind="stable")[: 1 if model.rows > 5000 else 3 * size**2]
+    order = np.argsort(-heights, kind="stable")[
+        : 1 if model.rows > 5000 else None if model.has_pole() else 3 * size**2
+    ]
     peaks = maximise(height, starts[order].swapaxes(0, 1), model.bounds, tolerance)
     status = _status(model, height, peaks)
-    best = np.argmax(peaks.value + 1e-7 * (status == Status.CONVERGED))
+    # Beside a pole, any peak is preferred to the slope that leads to it.
+    best = np.argmax(
+        peaks.value + (1e7 if model.has_pole() else 1e-7) * (status == Status.CONVERGED)
+    )
     return peaks.point[[best]], status[[best]]
 
 
 def _status(model: Model, height: Function, peak: Peak) -> Array:
     at_bound = np.abs(peak.point) >= model.bounds
     steep = np.any(at_bound & (np.abs(peak.gradient) > 0.3), axis=1)
+    if model.has_pole():
+        steep |= model.at(peak.point)[0]["shape"] < _AT_THE_POLE
     # Second differences of a large log-likelihood are mostly rounding.
     level = least_curvature(height, peak) < PLATEAU + 1e-7 * np.abs(peak.value)
     return np.select(

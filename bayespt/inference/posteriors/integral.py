@@ -1,4 +1,4 @@
-"""The posterior as a low-dimensional integral over the free parameters of G."""
+"""The posterior as a low-dimensional integral over θ and the free parameters."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,13 @@ from scipy import special
 from bayespt.arrays import NUMPY, Array, Values, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import LifeFamily
-from bayespt.inference.posteriors.conditional import Conjugate, ThetaPosterior, theta_given
+from bayespt.inference.posteriors.conditional import (
+    THETA_NODES,
+    Conjugate,
+    ThetaPosterior,
+    rough_log_mass,
+    theta_given,
+)
 from bayespt.likelihood import Likelihood
 from bayespt.notes import sentence
 from bayespt.numerics.axis import Axis, Tabulated
@@ -20,6 +26,7 @@ from bayespt.priors.shapes import latest_threshold
 from bayespt.samples import Data
 
 MOST_DIMENSIONS = 2
+MOST_NODES = 1025
 _REACH = 25.0
 _FARTHEST = 600.0
 _WEIGHTLESS = 1e-25
@@ -152,9 +159,10 @@ class Integral:
         family: LifeFamily,
         coordinates: Sequence[Coordinate],
         nodes: int,
+        theta_nodes: int = THETA_NODES,
     ) -> None:
         self._sides, self._family, self._coordinates = sides, family, coordinates
-        self._nodes = nodes
+        self.nodes, self._theta_nodes = nodes, theta_nodes
         cells = max(prior.size for _, prior in sides)
         level = self._level({}, coordinates, (cells,))
         self.log_evidence = level.log_mass
@@ -164,41 +172,61 @@ class Integral:
         """About how far a probability may be off, because the nodes miss detail of the density."""
         spill = np.zeros(cells)
         for table in self._tables:
-            self.roughness += self.total(self.weights * table.roughness)
-            spill += self.total(self.weights * table.spill)
+            self.roughness += (self.weights * table.roughness).reshape(cells, -1).sum(axis=1)
+            spill += (self.weights * table.spill).reshape(cells, -1).sum(axis=1)
             self.weights = self.weights[..., None] * table.weights
         spill += self.total(self.weights * sum(theta.spill for theta in self.thetas))
         if not np.all(np.isfinite(self.log_evidence) & (spill < 1e-6)):
             raise NoEstimateError(sentence("posterior_unbounded"))
 
     def _level(
-        self, fixed: Mapping[str, Array], rest: Sequence[Coordinate], shape: tuple[int, ...]
+        self,
+        fixed: Mapping[str, Array],
+        rest: Sequence[Coordinate],
+        shape: tuple[int, ...],
+        rough: bool = False,
     ) -> _Level:
         if not rest:
             family = self._family.given(**fixed)
-            thetas = [theta_given(data, family, prior, shape) for data, prior in self._sides]
+            if rough:
+                masses = (rough_log_mass(data, family, prior, shape) for data, prior in self._sides)
+                return _Level(floats(sum(masses)), family, [])
+            thetas = [theta_given(d, family, p, shape, self._theta_nodes) for d, p in self._sides]
             return _Level(floats(sum(theta.log_mass for theta in thetas)), family, thetas)
         own = rest[0]
 
-        def inner(z: Array) -> tuple[Array, _Level]:
+        def inner(z: Array, rough: bool) -> tuple[Array, _Level]:
             values = {name: value[..., None] for name, value in fixed.items()}
-            level = self._level(values | {own.name: own.value(z)}, rest[1:], z.shape)
+            level = self._level(values | {own.name: own.value(z)}, rest[1:], z.shape, rough)
             return level.log_mass + own.log_density(z), level
 
         low, high = (np.full(shape, end) for end in own.span)
-        axis = Axis.around(lambda z: inner(z)[0], low, high, self._nodes, 45, own.landmarks)
-        log_density, level = inner(axis.nodes)
+        axis = Axis.around(lambda z: inner(z, True)[0], low, high, self.nodes, 45, own.landmarks)
+        log_density, level = inner(axis.nodes, rough)
         table = Tabulated.of(axis, log_density)
         return _Level(table.log_mass, level.family, level.thetas, [table, *level.tables])
 
-    @staticmethod
-    def total(terms: Array) -> Array:
+    @cached_property
+    def finer(self) -> "Integral":
+        """The same on four times the nodes, if it has one free parameter and few nodes."""
+        if len(self._coordinates) != 1 or self.nodes >= MOST_NODES:
+            return self
+        return Integral(
+            self._sides, self._family, self._coordinates, 4 * self.nodes - 3, self._theta_nodes
+        )
+
+    def total(self, terms: Array) -> Array:
         """The sum over the nodes."""
-        return floats(terms.reshape(len(terms), -1).sum(axis=-1))
+        return floats(terms.sum(axis=tuple(range(-len(self._tables), 0))))
+
+    @with_limits
+    def parameter_cdf(self, value: Array) -> Array:
+        """The distribution function of the first free parameter, if it is bounded below alone."""
+        return self._tables[0].cdf(np.log(value - self._coordinates[0].low))
 
     def along(self, values: Values) -> Array:
-        """One value for each cell of the batch, shaped to broadcast against the nodes."""
-        return np.reshape(values, (-1,) + (1,) * len(self._tables))
+        """Values with the batch along their last axis, shaped to broadcast against the nodes."""
+        return np.atleast_1d(values)[(..., *[None] * len(self._tables))]
 
     @with_limits
     def average(self, values: Array) -> Array:

@@ -10,12 +10,13 @@ from bayespt.errors import NoEstimateError
 from bayespt.exact.conjugate import worth
 from bayespt.exact.pivots import RatioPivot
 from bayespt.exact.sufficient import totals
+from bayespt.families import Family, Law
 from bayespt.inference.posteriors.conditional import Conjugate
 from bayespt.inference.posteriors.integral import Integral
-from bayespt.inference.posteriors.joint import required_posterior
+from bayespt.inference.posteriors.joint import ExactPosterior, required_posterior
 from bayespt.inference.problem import Group, Problem
 from bayespt.notes import note
-from bayespt.priors import FLAT, InvertedGamma
+from bayespt.priors import FLAT, InvertedGamma, Reference, Robust, believed
 from bayespt.samples import Fleet, Sample, unit_axis
 
 CONFLICT = 0.05
@@ -48,10 +49,15 @@ def conflict(group: Group, prior: InvertedGamma) -> Array | None:
     try:
         if group.likelihood.one_sided:
             return floats(np.minimum(2 * _chance_of(alone, prior), 1))
-        (integral,) = required_posterior(alone.with_prior(FLAT), coarse=True).integrals
+        (block,) = required_posterior(alone.with_prior(FLAT), coarse=True, quick=True).blocks
     except NoEstimateError:
         return None
-    return np.concatenate([_averaged(data, integral, some) for some in prior.blocks(_BLOCK)])
+    both = sum(
+        weight
+        * np.concatenate([_averaged(data, integral, some) for some in prior.blocks(_BLOCK)], 1)
+        for weight, integral in zip(block.weights, block.integrals, strict=True)
+    )
+    return floats(np.clip(2 * np.min(both, axis=0), 0, 1))
 
 
 def _chance_of(problem: Problem, prior: InvertedGamma) -> Array:
@@ -62,35 +68,38 @@ def _chance_of(problem: Problem, prior: InvertedGamma) -> Array:
     posteriors = (
         required_posterior(problem.with_prior(some), coarse=True) for some in prior.blocks(_BLOCK)
     )
-    return floats(np.exp(np.concatenate([each.integrals[0].log_evidence for each in posteriors])))
+    return np.concatenate([np.exp(each.blocks[0].log_evidence).mean(axis=0) for each in posteriors])
 
 
 def _averaged(data: Sample, integral: Integral, prior: InvertedGamma) -> Array:
-    """Twice the smaller tail, averaged over the posterior under the reference prior."""
+    """Both tails, averaged over the posterior under the prior 1/θ."""
     prior = prior.along(integral.weights.ndim)
-    theta, nu, log_mu = integral.thetas[0], prior.nu, prior.log_scale(integral.family)
+    theta, nu = integral.thetas[0], prior.nu
+
+    def gamma_at(log_theta: Array) -> Array:
+        return floats(np.exp(prior.log_gamma(Law(integral.family, log_theta))))
+
     if isinstance(theta, Conjugate):
         events = data.terms.exact.sum()
-        tails = _tails(events, data.stopped == "time", nu, np.exp(theta.log_scale - log_mu))
+        tails = _tails(events, data.stopped == "time", nu, 1 / gamma_at(theta.log_scale))
     else:
-        x = np.exp(log_mu[..., None] - theta.table.axis.nodes)
-        small = np.sum(theta.table.weights * special.gammainc(nu[..., None], x), axis=-1)
+        small = theta.terms(lambda z: special.gammainc(nu, gamma_at(z))).sum(axis=0)
         tails = small, 1 - small
-    small, large = (integral.total(integral.weights * np.nan_to_num(tail)) for tail in tails)
-    return floats(np.clip(2 * np.minimum(small, large), 0, 1))
+    return floats([integral.total(integral.weights * np.nan_to_num(tail)) for tail in tails])
 
 
 def assess(problem: Problem) -> tuple[list[str], dict[str, Any]]:
     """The notes on the prior, and the variables `prior_failures` and `prior_p_value`."""
-    if problem.priors is None:
-        said = note("flat_prior")
-        return [said] * (not unit_axis(problem.data)), {}
     notes: list[str] = []
     variables: dict[str, Any] = {}
-    for group, prior, prefix in zip(problem.groups, problem.priors, problem.prefixes, strict=True):
-        own, found = _assess(group, prior)
-        notes += own
-        variables |= {prefix + name: value for name, value in found.items()}
+    for group, prefix in zip(problem.groups, problem.prefixes, strict=True):
+        if (prior := believed(group.prior)) is not None:
+            own, found = _assess(group, prior)
+            notes += own
+            variables |= {prefix + name: value for name, value in found.items()}
+        elif not unit_axis(problem.data):
+            stretches = isinstance(group.prior, Reference) and group.prior.stretches
+            notes.append(note("reference_prior" if stretches else "flat_prior"))
     return notes, variables
 
 
@@ -101,7 +110,7 @@ def _assess(group: Group, prior: InvertedGamma) -> tuple[list[str], dict[str, An
     plural = "s" * (prior.nu != 1)
     notes = [note("prior_worth", name=name, nu=prior.nu, plural=plural, seen=seen)]
     variables: dict[str, Any] = {"prior_failures": prior.nu}
-    if family.free and prior.at is None:
+    if isinstance(family, Family) and family.free and prior.at is None:
         notes.append(note("prior_unanchored", name=name, parameter=family.free[0]))
     p_values = conflict(group, prior)
     if p_values is None:
@@ -111,5 +120,20 @@ def _assess(group: Group, prior: InvertedGamma) -> tuple[list[str], dict[str, An
     least = min(float(p_values.min()) * p_values.size, 1.0)
     if least < CONFLICT:
         whose = f" of unit {units[int(p_values.argmin())]!r}" if units else ""
-        notes.append(note("prior_conflict", name=name, whose=whose, least=least))
+        code = "prior_conflict" if prior is group.prior else "robust_conflict"
+        notes.append(note(code, name=name, whose=whose, least=least))
+    return notes, variables
+
+
+def prior_weights(problem: Problem, posterior: ExactPosterior) -> tuple[list[str], dict[str, Any]]:
+    """The weight that each robust prior kept, as notes and as the variable `prior_weight`."""
+    places = [
+        (block, i) for block in posterior.blocks for i in range(len(block.problems[0].groups))
+    ]
+    notes, variables = [], {}
+    for group, prefix, (block, i) in zip(problem.groups, problem.prefixes, places, strict=True):
+        if isinstance(group.prior, Robust):
+            weight = block.kept(i).item()
+            variables[f"{prefix}prior_weight"] = weight
+            notes.append(note("prior_weight", name=f"{group.name} prior".strip(), weight=weight))
     return notes, variables

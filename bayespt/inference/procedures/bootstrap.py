@@ -16,6 +16,7 @@ from bayespt.notes import note
 from bayespt.numerics.batches import blocks
 from bayespt.numerics.draws import generator
 from bayespt.samples import Censored, Pooled, Sample, Terms
+from bayespt.targets import LifeTarget
 
 _ANCHOR = 1.96
 _SCORES = np.linspace(-2.5, 2.5, 21)
@@ -110,7 +111,9 @@ class Bootstrap(LikelihoodRatio):
         fits = maximum(model, start=nulls[source].families, tolerance=_TOLERANCE)
 
         roots, status = np.full(source.size, np.nan), fits.status.copy()
-        bounded = (status == Status.ONE_SIDED) & (not model.paired)
+        bounded = (status == Status.ONE_SIDED) & (
+            not model.paired and isinstance(question.target, LifeTarget)
+        )
         if (kept := np.flatnonzero(fits.converged | bounded)).size:
             fits, source = fits[kept], source[kept]
             target, value = question.target_in(cells[source]), values[source]

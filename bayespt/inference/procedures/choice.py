@@ -7,8 +7,10 @@ import numpy as np
 
 from bayespt.arrays import Seed
 from bayespt.errors import NoEstimateError
+from bayespt.families import Family
 from bayespt.inference.procedures.bootstrap import Bootstrap, thinned
 from bayespt.inference.procedures.conditional import Conditional
+from bayespt.inference.procedures.invariant import Invariant
 from bayespt.inference.procedures.pivotal import FixedTransform, Threshold, TotalHazard
 from bayespt.inference.procedures.procedure import Procedure, Question
 from bayespt.inference.procedures.ratio import LikelihoodRatio
@@ -16,7 +18,8 @@ from bayespt.inference.procedures.wald import Wald
 from bayespt.likelihood.model import Model
 from bayespt.notes import note
 from bayespt.samples import Sample
-from bayespt.targets import Hazard, Power
+from bayespt.targets import Hazard, LifeTarget, Power
+from bayespt.targets.parameters import ParameterValue
 
 FEW = 30
 """With fewer failures than this, the likelihood ratio is calibrated by simulation."""
@@ -67,7 +70,7 @@ def procedure_for(
 def _uncertain_size(model: Model, samples: Sequence[Sample]) -> bool:
     """Whether the case lies outside those where simulation shows the size to be kept."""
     failures = min(sample.n_failed for sample in samples)
-    if all(side is not None for side in model.log_times):
+    if all(side is not None for side in model.log_times) or model.concave:
         return failures < 3
     # Later records lie far out in the tail, and may add nothing about the body of the law.
     records = bool(model.axes) and any(sample.scheme == "records" for sample in samples)
@@ -75,15 +78,21 @@ def _uncertain_size(model: Model, samples: Sequence[Sample]) -> bool:
 
 
 def _replications(question: Question, designs: Sequence[Sample]) -> int:
-    """Fewer where each costs an integral, or has very many rows."""
+    """Fewer where each costs an integral or a search within a search, or has very many rows."""
     target = question.target
     closed = target.has_formula(question.fits.families)
+    closed &= all(isinstance(f, Family) for f in question.model.families) or question.model.concave
     rows = sum(design.terms.time.size for design in designs)
     return int(np.clip(2e6 // rows, 399, 1999)) if closed else 599
 
 
 def _exact(question: Question, samples: Sequence[Sample]) -> Procedure | None:
     model, target = question.model, question.target
+    if Invariant.applies(question, samples):
+        return Invariant(question)
+    other = isinstance(target, ParameterValue) or (model.paired and isinstance(target, LifeTarget))
+    if other or not isinstance(model.families[0], Family):
+        return None
     if not (model.common and all(sample.pivot_sides for sample in samples)):
         return None
     if not model.axes:
@@ -104,7 +113,11 @@ def _exact(question: Question, samples: Sequence[Sample]) -> Procedure | None:
 def _plugin(question: Question, samples: Sequence[Sample], seed: Seed) -> Procedure:
     model, families = question.model, question.fits.families
     procedure: Procedure
-    if model.common and all(side.conjugate for side in model.likelihoods):
+    if (
+        model.common
+        and isinstance(families[0], Family)
+        and all(side.conjugate for side in model.likelihoods)
+    ):
         by_time = [sample.stopped == "time" for sample in samples]
         procedure = FixedTransform(question, "plugin", by_time)
     else:

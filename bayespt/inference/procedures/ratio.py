@@ -14,8 +14,13 @@ from bayespt.likelihood.model import Model
 from bayespt.notes import note
 from bayespt.numerics.peaks import maximise
 from bayespt.targets import Quantile, Reliability, Target
+from bayespt.targets.parameters import ParameterValue
 
 _FARTHEST_OFFSET = 700.0
+
+
+def _held(model: Model, target: Target, value: Array) -> Model:
+    return model.given(**{target.name: value}) if isinstance(target, ParameterValue) else model
 
 
 def _restricted(
@@ -23,16 +28,20 @@ def _restricted(
 ) -> tuple[tuple[LifeFamily, ...], tuple[Array, ...], Array]:
     """The families, the log θs and the log-likelihood at points where the target has this value.
 
-    The value sets the θ of one group. Each other group has one more coordinate, for its own.
+    The value sets a parameter, or else the θ of one group. Each θ that is left free has one more
+    coordinate.
     """
+    tied = None if isinstance(target, ParameterValue) else model.least_seen
+    model = _held(model, target, value)
     families = model.at(points)
-    reduced, tied = model.reduce(families), model.least_seen
+    reduced = model.reduce(families)
     offsets = iter(np.moveaxis(points[..., len(model.axes) :], -1, 0))
     log_thetas = [
         floats(0) if i == tied else side.rough_log_theta() + side.width * next(offsets)
         for i, side in enumerate(reduced)
     ]
-    log_thetas[tied] = target.tied(value, list(map(Law, families, log_thetas)), tied, rough)
+    if tied is not None:
+        log_thetas[tied] = target.tied(value, list(map(Law, families, log_thetas)), tied, rough)
     heights = (side.log_likelihood(t) for side, t in zip(reduced, log_thetas, strict=True))
     return families, tuple(log_thetas), floats(sum(heights))
 
@@ -56,8 +65,9 @@ def restricted_maximum(
     def height(part: Model, points: Array, index: Array) -> Array:
         return _restricted(part, target.cell(value.shape, index), value[index], points, rough)[2]
 
-    starts, bounds = model.starts(value.size, near, grid), model.bounds
-    if others := len(model.families) - 1:
+    rest = _held(model, target, value)
+    starts, bounds = rest.starts(value.size, near, grid if rest.axes else 0), rest.bounds
+    if others := len(model.families) - (rest is model):
         starts = np.pad(starts, [(0, 0), (0, 0), (0, others)])
         bounds = np.append(bounds, np.full(others, _FARTHEST_OFFSET))
     if bounds.size:

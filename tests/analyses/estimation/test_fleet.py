@@ -5,7 +5,7 @@ from scipy import special, stats
 
 import bayespt as bp
 from bayespt.report.plots.fleets import shrinkage
-from tests.cases import FAMILIES
+from tests.cases import WITH_G as FAMILIES
 from tests.inference.fleets import plain
 
 COLUMNS = ["estimate", "lower", "upper"]

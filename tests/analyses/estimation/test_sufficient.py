@@ -9,7 +9,7 @@ import bayespt as bp
 from bayespt.exact.quantities import Share, quantity_of
 from bayespt.exact.statistic import PairTotals, Totals
 from bayespt.families import Law
-from tests.cases import FAMILIES
+from tests.cases import WITH_G as FAMILIES
 
 FLUID = bp.datasets.insulating_fluid_records(), bp.family("weibull", shape=0.7708)
 PRIOR = bp.InvertedGamma(mu=2, nu=4)

@@ -20,7 +20,7 @@ def posterior_of(data, family, prior=PRIOR, shape_priors=None):
 
 def test_fluid_records_give_the_published_posterior_means():
     posterior = posterior_of(bp.datasets.insulating_fluid_records(), "weibull", PRIOR, SHAPE)
-    (integral,) = posterior.integrals
+    (integral,) = posterior.blocks[0].integrals
     assert integral.average(integral.family["shape"]).item() == pytest.approx(0.44130, abs=5e-6)
     assert summarise(posterior, bp.Power()).mean().item() == pytest.approx(0.95157, abs=5e-6)
 
@@ -65,9 +65,13 @@ def test_free_shape_matches_a_plain_grid(case):
     posterior = posterior_of(data, "weibull", PRIOR, {"shape": prior})
     summary = summarise(posterior, bp.Reliability(0.8))
 
-    assert np.exp(posterior.integrals[0].log_evidence).item() == pytest.approx(evidence, rel=1e-5)
+    assert np.exp(posterior.blocks[0].integrals[0].log_evidence).item() == pytest.approx(
+        evidence, rel=1e-5
+    )
     assert summary.mean().item() == pytest.approx(np.sum(weights * reliability), rel=1e-5)
-    assert weights[reliability <= summary.quantile(0.05)].sum() == pytest.approx(0.05, abs=2e-4)
+    assert weights[reliability <= summary.quantiles([0.05])[0]].sum() == pytest.approx(
+        0.05, abs=2e-4
+    )
     (law,) = posterior.laws(20_000, np.random.default_rng(0))
     for drawn, exact in ((law.family["shape"], shape), (law.log_theta, np.log(theta))):
         assert abs(drawn.mean() - np.sum(weights * exact)) < 4 * stats.sem(drawn)
@@ -88,9 +92,9 @@ def test_known_shape_without_totals_matches_quad():
 
     summary = summarise(posterior_of(data, "exponential"), bp.Mean())
     mass = integrate.quad(density, 0, np.inf)[0]
-    assert integrate.quad(density, 0, summary.quantile(0.975).item())[0] / mass == pytest.approx(
-        0.975, abs=1e-6
-    )
+    assert integrate.quad(density, 0, summary.quantiles([0.975])[0].item())[
+        0
+    ] / mass == pytest.approx(0.975, abs=1e-6)
     mean = integrate.quad(lambda theta: theta * density(theta), 0, np.inf)[0] / mass
     assert summary.mean().item() == pytest.approx(mean, rel=1e-7)
 
@@ -135,7 +139,10 @@ def test_an_anchored_posterior_follows_the_time_unit(family, unit):
     def b10(m):
         data = bp.Censored(m * np.arange(1, 7), [True] * 5 + [False], counts=[1] * 5 + [2])
         posterior = posterior_of(data, family, bp.InvertedGamma(mu=3, nu=2, at=3 * m))
-        return [summarise(posterior, bp.Quantile(0.1)).quantile(q).item() / m for q in (0.025, 0.9)]
+        return [
+            summarise(posterior, bp.Quantile(0.1)).quantiles([q])[0].item() / m
+            for q in (0.025, 0.9)
+        ]
 
     assert b10(unit) == pytest.approx(b10(1.0), rel=1e-7)
 
@@ -152,7 +159,7 @@ def test_pair_with_a_common_shape_agrees_with_its_own_draws():
     drawn = 1 / (1 + np.exp(stress.log_theta - strength.log_theta))
     summary = summarise(posterior, bp.StressStrength())
     assert abs(summary.mean().item() - drawn.mean()) < 4 * stats.sem(drawn)
-    assert np.mean(drawn < summary.quantile(0.1)) == pytest.approx(0.1, abs=4 * 0.0015)
+    assert np.mean(drawn < summary.quantiles([0.1])[0]) == pytest.approx(0.1, abs=4 * 0.0015)
 
 
 def test_three_free_parameters_are_left_to_the_sampler():

@@ -1,0 +1,89 @@
+"""Estimation across families: their posteriors, weighted by their evidence."""
+
+from functools import cached_property
+
+import numpy as np
+
+from bayespt.analyses.estimation.analysis import Analysis, Row
+from bayespt.analyses.estimation.bayes_rows import BayesRows, Cells
+from bayespt.analyses.estimation.bounds import bound_row, only_bounds
+from bayespt.analyses.estimation.cautions import misfits
+from bayespt.analyses.estimation.request import Request
+from bayespt.arrays import Array, floats, with_limits
+from bayespt.errors import DataError, NoEstimateError
+from bayespt.notes import note, sentence
+from bayespt.targets import Power
+
+_HEEDED = 0.05
+"""The weight from which a family's own one-sided bound stands, if it is the most cautious."""
+_OWN_DRAWS = 4000
+
+
+class AveragedAnalysis(Analysis):
+    """One row, whose estimate is the median of the mixture, with each family's own answer."""
+
+    test = "posterior"
+
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        if isinstance(request.target, Power):
+            raise DataError(sentence("average_needs_life"))
+        self._bayes = BayesRows(self)
+
+    def default_bases(self) -> list[str]:
+        return ["bayes"]
+
+    def default_rules(self, bases: list[str]) -> list[str]:
+        return []
+
+    def row(self, base: str) -> Row:
+        if base not in ("bayes", "median"):
+            raise NoEstimateError(sentence("average_only_bayes"))
+        return self._row
+
+    @cached_property
+    @with_limits
+    def _row(self) -> Row:
+        request, bayes = self.request, self._bayes
+        if only_bounds(request.problem):
+            return bound_row(self)
+        posterior = bayes.posterior
+        blocks = [
+            (prefix, block)
+            for prefix, block, group in zip(
+                request.problem.prefixes, posterior.blocks, request.problem.groups, strict=True
+            )
+            if group.rivals
+        ]
+        names = list(dict.fromkeys(name for _, block in blocks for name in block.families))
+        self.coords["family"] = names
+        weights = floats([[block.weight_of(name) for name in names] for _, block in blocks])
+        for (prefix, _), own_weights in zip(blocks, weights, strict=True):
+            self.variables[f"{prefix}weight"] = ("family", own_weights)
+        own = np.stack(
+            [Cells(request, posterior.given(n), _OWN_DRAWS).quantiles(bayes.shares) for n in names]
+        )
+        for name, values in zip(("lower", "estimate", "upper"), own.swapaxes(0, 1), strict=True):
+            self.variables[f"family_{name}"] = (("family", *request.dims), values)
+        links = np.clip(request.target.link(own), *request.target.span)
+        near = request.target.unlink(np.tensordot(weights.mean(axis=0), links, 1))
+        lower, median, upper = bayes.cells.quantiles(bayes.shares, near)
+        notes = [*posterior.notes, *bayes.cells.notes, note("average_median")]
+        if not all(request.tails):
+            heeded = own[weights.max(axis=0) >= _HEEDED]
+            lower = np.minimum(lower, heeded[:, 0].min(axis=0))
+            upper = np.maximum(upper, heeded[:, 2].max(axis=0))
+            notes.append(note("cautious_bound", least=_HEEDED))
+        if request.tails.above and np.isinf(upper).any():
+            notes.append(note("posterior_infinite"))
+        if request.cautions:
+            notes += misfits(request.problem, posterior, request.seed)
+        return Row(median, lower, upper, "credible", tuple(notes))
+
+    def p_value(self) -> Array:
+        """Twice the smaller posterior tail, so that it agrees with the two-sided interval."""
+        if only_bounds(self.request.problem):
+            self.notes.append(note("no_p_value", error="There is only a bound."))
+            return np.full(self.request.shape, np.nan)
+        below = self._bayes.cells.cdf(floats(self.request.guess))
+        return floats(2 * np.minimum(below, 1 - below))
