@@ -3,8 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS := .venv-peers
+LOWEST := .venv-lowest
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test lint install-check validate bench
+.PHONY: demo test lint test-lowest install-check validate validate-quick bench
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "bayespt needs Python 3.11 or later: run make PYTHON=<path to one>")'
@@ -23,7 +25,7 @@ demo: $(VENV)/.run
 	$(BIN)/bayespt demo --out output/report.html
 
 test: $(VENV)/.dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(ONE_THREAD) $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -31,13 +33,29 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Each dependency at the lowest version that pyproject.toml allows, with the newest of all else.
+# The tests are those that lean most on the libraries. Those versions need Python 3.11 or 3.12.
+$(LOWEST)/.ready: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py >$(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/constraints.txt --editable ".[test]"
+	@touch $@
+
+test-lowest: $(LOWEST)/.ready
+	PYTHONDONTWRITEBYTECODE= $(ONE_THREAD) $(LOWEST)/bin/pytest --quiet --disable-warnings \
+		--numprocesses auto --maxprocesses 4 --dist worksteal -k "not demo and not phone and not arbitrary" \
+		tests/files tests/cli tests/families tests/report/test_report.py tests/analyses/test_grids.py \
+		tests/ppl/test_workflow.py tests/test_interface.py tests/test_papers.py
+
 install-check:
 	validation/install.sh $(PYTHON)
 
-# Calibration studies that are too long for the tests. Each exits non-zero on a miss.
-validate: $(VENV)/.dev
+# Calibration studies that are too long for the tests. Each exits non-zero on a miss, and with
+# --quick runs a small seeded slice, which catches a gross error or a script that no longer runs.
+validate validate-quick: $(VENV)/.dev
 	@status=0; for script in validation/*.py; do \
-		echo "== $$script"; $(BIN)/python $$script || status=1; \
+		echo "== $$script"; \
+		$(ONE_THREAD) $(BIN)/python $$script $(if $(findstring quick,$@),--quick) || status=1; \
 	done; exit $$status
 
 # The peers get an environment of their own, so that their pins never reach the project's.
@@ -47,4 +65,4 @@ $(PEERS)/.ready: pyproject.toml benchmarks/requirements.txt
 	@touch $@
 
 bench: $(PEERS)/.ready
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PEERS)/bin/python -m benchmarks $(ONLY)
+	$(ONE_THREAD) $(PEERS)/bin/python -m benchmarks $(ONLY)

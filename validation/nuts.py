@@ -1,6 +1,6 @@
 """NUTS on real and awkward data: no failed diagnostic, and agreement with the exact draws.
 
-    python validation/nuts.py [--only PATTERN] [FILE ...]
+    python validation/nuts.py [--only PATTERN | --quick] [FILE ...]
 
 Each FILE of lifetimes is fitted as a Weibull too, as it is and with its times multiplied by 3600.
 """
@@ -16,11 +16,15 @@ from scipy import stats
 import bayespt as bp
 
 LARGEST_Z = 4.5
-# These show as missed, and fail the run only if they also disagree with the exact draws.
-KNOWN_TO_DIVERGE = (
-    "hard: sparse fleet",
-    "family: exponentiated_weibull",  # at the ends of a curved ridge in its three parameters
-)
+LARGEST_R_HAT, LEAST_ESS = 1.01, 400
+# The most divergences of 4,000 draws, in the cases that are known to have some. They show as
+# missed. Every other bound holds for them as it does for the rest.
+MOST_DIVERGENCES = {
+    "hard: sparse fleet": 20,
+    "family: exponentiated_weibull": 40,  # at the ends of a curved ridge in its three parameters
+}
+NO_EXACT_ROUTE = ("family: ljubo",)
+QUICK = "^bundled progressive$"
 
 
 def rescaled(sample, unit):
@@ -106,37 +110,45 @@ def largest_z(found, exact):
     return worst
 
 
+def holds(label, divergences, ess, r_hat, z):
+    """Whether a run is within its bounds. A figure that is NaN is outside them."""
+    return (
+        divergences <= MOST_DIVERGENCES.get(label, 0)
+        and ess >= LEAST_ESS
+        and r_hat <= LARGEST_R_HAT
+        and (label in NO_EXACT_ROUTE or z <= LARGEST_Z)
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*")
     parser.add_argument("--only", default="", help="run the cases whose name matches this")
+    parser.add_argument("--quick", dest="only", action="store_const", const=QUICK, help="one case")
     options = parser.parse_args()
     print("| Case | Target acceptance | Divergences | Least ESS | R-hat | Largest z | |")
     print("|---|---|---|---|---|---|---|")
-    missed = False
+    verdicts = []
+    warnings.simplefilter("ignore", bp.ReliabilityWarning)
     for label, data, family, given in cases(options.files):
         if not re.search(options.only, label):
             continue
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", bp.ReliabilityWarning)
-            found = bp.posterior(data, family, **given, method="nuts", seed=1)
-        try:
+        found = bp.posterior(data, family, **given, method="nuts", seed=1)
+        z = np.nan
+        if label not in NO_EXACT_ROUTE:
             exact = bp.posterior(data, family, **given, method="exact", draws=5000, seed=2)
             z = largest_z(found, exact)
-        except bp.NoEstimateError:
-            z = np.nan
-        failed = z > LARGEST_Z or any(each.category is bp.ReliabilityWarning for each in caught)
-        missed |= z > LARGEST_Z if label in KNOWN_TO_DIVERGE else failed
         table = bp.summary(found, var_names=unknowns(found))
+        divergences = int(found.sample_stats["diverging"].sum())
+        ess, r_hat = table[["ess_bulk", "ess_tail"]].to_numpy().min(), table["r_hat"].values.max()
+        verdicts.append(holds(label, divergences, ess, r_hat, z))
+        verdict = "MISSED" if not verdicts[-1] else "MISSED, as known" if divergences else "met"
         print(
-            f"| {label} | {found.posterior.attrs['target_accept']} "
-            f"| {int(found.sample_stats['diverging'].sum())} "
-            f"| {table[['ess_bulk', 'ess_tail']].to_numpy().min():.0f} "
-            f"| {table['r_hat'].max():.3f} | {'no exact route' if np.isnan(z) else f'{z:.1f}'} "
-            f"| {'MISSED' if failed else 'met'} |",
+            f"| {label} | {found.posterior.attrs['target_accept']} | {divergences} | {ess:.0f} "
+            f"| {r_hat:.3f} | {'no exact route' if np.isnan(z) else f'{z:.1f}'} | {verdict} |",
             flush=True,
         )
-    return missed
+    return not (verdicts and all(verdicts))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,15 @@
 """The real size of the nominal 5% tests with a free parameter, by simulation.
 
-    python validation/real_size.py [--samples 1000] [--only weibull] [--conditional]
+    python validation/real_size.py [--samples 1000] [--only weibull] [--conditional] [--quick]
 
 Each entry is the share of samples in which a true guess is rejected, among those that have a fit.
 Settings that need no bootstrap are cheap, and get four times as many samples.
-The script exits non-zero if the default test leaves 3.5 to 6.5% by more than two standard errors
-in a setting where the result's notes do not say that it may.
+The script exits non-zero if the default test leaves 3.5 to 6.5% by more than two standard errors.
+A few settings, whose notes say that the size is rough, have a lower floor of their own.
 """
 
 import argparse
+import itertools
 import sys
 import time
 
@@ -31,6 +32,20 @@ LAWS = {
 SCHEMES = ("records", "Type II", "Type I")
 FAILURES = (3, 5, 10, 30)
 BAND = (0.035, 0.065)
+# Where the test is known to reject too seldom. The ceiling holds for these as for any other.
+FLOORS = {
+    ("gompertz", "Type II", 3): 0.02,
+    ("gompertz", "Type II", 5): 0.03,
+    ("gompertz", "Type I", 3): 0.03,
+    ("gompertz", "Type I", 5): 0.02,
+    ("gompertz", "Type I", 10): 0.03,
+    ("burr12", "records", 3): 0.015,
+    ("burr12", "records", 5): 0.02,
+    ("burr12", "records", 10): 0.025,
+    ("burr12", "records", 30): 0.025,
+    ("burr12", "Type I", 5): 0.03,
+}
+QUICK = [("weibull", "Type II", 5), ("weibull", "Type I", 5), ("gompertz", "records", 5)]
 # The size of a Monte Carlo test hardly depends on how many samples calibrate it.
 CALIBRATION = 199
 
@@ -94,37 +109,46 @@ def sizes(name, scheme, failures, target, tests, samples):
     return rates, fits.converged.mean(), warned
 
 
-def main():
+def holds(setting, size, samples, warned):
+    """Whether a measured size is within its bounds. A lower floor needs the warning."""
+    floor = FLOORS.get(setting, BAND[0]) if warned else BAND[0]
+    error = 2 * np.sqrt(0.05 * 0.95 / samples)
+    return floor - error <= size <= BAND[1] + error
+
+
+def main(words=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--samples", type=int, help="by default 1000, or 100 with --quick")
+    parser.add_argument("--quick", action="store_true", help="three settings")
     parser.add_argument("--only", choices=list(LAWS))
     parser.add_argument("--conditional", action="store_true", help="the Weibull mean and hazard")
-    options = parser.parse_args()
+    options = parser.parse_args(words)
     tests, misses = ("auto", "wald", "plugin"), []
     labels = ("mean", "h(t)") if options.conditional else ("θ", "R(t)")
     heads = [f"{label} {test}" for label in labels for test in ("default", *tests[1:])]
     print("| Family | Data | Failures | With a fit | " + " | ".join(heads) + " |")
     print("|---" * 10 + "|")
     only = "weibull" if options.conditional else options.only
-    for name in [only] if only else LAWS:
+    schemes = SCHEMES[:2] if options.conditional else SCHEMES
+    for setting in itertools.product([only] if only else LAWS, schemes, FAILURES):
+        if options.quick and setting not in QUICK:
+            continue
+        name, scheme, failures = setting
         age = float(LAWS[name].quantile(0.1))
         targets = [bp.Power(1), bp.Reliability(age)]
         if options.conditional:
             targets = [bp.Mean(), bp.Hazard(age)]
-        for scheme in SCHEMES[:2] if options.conditional else SCHEMES:
-            for failures in FAILURES:
-                entries = []
-                cheap = scheme != "Type I" and (name == "weibull" or failures >= FEW)
-                samples = options.samples * (4 if cheap else 1)
-                for target in targets:
-                    rates, fitted, warned = sizes(name, scheme, failures, target, tests, samples)
-                    entries += [f"{100 * rates[test]:.1f}" for test in tests]
-                    error = 2 * np.sqrt(0.05 * 0.95 / (fitted * samples))
-                    if not (warned or BAND[0] - error <= rates["auto"] <= BAND[1] + error):
-                        misses.append(f"{name}, {scheme}, {failures} failures, {target.label}")
-                    entries[-len(tests)] += "†" * warned
-                row = [name, scheme, str(failures), f"{fitted:.0%}", *entries]
-                print("| " + " | ".join(row) + " |", flush=True)
+        entries = []
+        cheap = scheme != "Type I" and (name == "weibull" or failures >= FEW)
+        samples = (options.samples or (100 if options.quick else 1000)) * (4 if cheap else 1)
+        for target in targets:
+            rates, fitted, warned = sizes(*setting, target, tests, samples)
+            entries += [f"{100 * rates[test]:.1f}" for test in tests]
+            if not holds(setting, rates["auto"], fitted * samples, warned):
+                misses.append(f"{name}, {scheme}, {failures} failures, {target.label}")
+            entries[-len(tests)] += "†" * warned
+        row = [name, scheme, str(failures), f"{fitted:.0%}", *entries]
+        print("| " + " | ".join(row) + " |", flush=True)
     print(f"\n† The notes warn about the size. {time.process_time():.0f} s of CPU.")
     for miss in misses:
         print(f"MISSED: {miss}")

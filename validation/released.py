@@ -1,6 +1,6 @@
 """Holds a broad sweep of calls to what the last release returns for them.
 
-    python validation/released.py [--text] [PATTERN]
+    python validation/released.py [--text] [PATTERN | --quick]
 
 The release is unpacked from git, and its answers are kept in output/. Every variable, row and JSON
 key that it gave has to be there still, with the same value. Text for people may change, and
@@ -12,6 +12,7 @@ import json
 import os
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -33,6 +34,11 @@ TOLERANCE = 2e-6
 ON_A_GRID = {"fleet posterior": 1e-3, "fleet new": 1e-5}
 """A fleet's grid ends wherever a search comes within 2% of its depth, so a change in that search
 moves draws and quantiles by the error of the grid itself. These are the bounds of that error."""
+QUICK = (
+    "^(known (type2|censored) (weibull|exponentiated) (theta|B10)|(fit|free) type2 (weibull|B10)"
+    "|posterior upper|pair fit complete common|fleet pumps exponential theta|risk theta"
+    "|bayespt analyze fans.csv)$"
+)
 TEXT = ("notes", "answer", "reason", "error", "bayespt_version")
 
 TIMES = [0.4, 0.7, 1.1, 1.9, 2.3]
@@ -230,8 +236,16 @@ def answers(pattern=""):
     return found
 
 
-def released():
-    kept = ROOT / "output" / f"released-{RELEASE}.pickle"
+def has_release():
+    command = ["git", "cat-file", "-e", f"{RELEASE}^{{commit}}"]
+    return (
+        shutil.which("git")
+        and not subprocess.run(command, cwd=ROOT, capture_output=True).returncode
+    )
+
+
+def released(quick):
+    kept = ROOT / "output" / f"released-{RELEASE}{'-quick' * quick}.pickle"
     if not kept.exists() or kept.stat().st_mtime < Path(__file__).stat().st_mtime:
         kept.parent.mkdir(exist_ok=True)
         archive = subprocess.check_output(["git", "archive", RELEASE, "bayespt"], cwd=ROOT)
@@ -240,7 +254,7 @@ def released():
             tarfile.open(fileobj=io.BytesIO(archive)) as t,
         ):
             t.extractall(folder, filter="data")
-            command = [sys.executable, __file__, "--record", kept]
+            command = [sys.executable, __file__, "--record", kept, QUICK * quick]
             subprocess.run(command, env=os.environ | {"PYTHONPATH": folder}, check=True)
     return pickle.loads(kept.read_bytes())
 
@@ -261,10 +275,14 @@ def same(old, new, tolerance):
 def main(words):
     if words[:1] == ["--record"]:
         assert not Path(bp.__file__).is_relative_to(ROOT), "This is not the release."
-        Path(words[1]).write_bytes(pickle.dumps(answers()))
+        Path(words[1]).write_bytes(pickle.dumps(answers(words[2])))
         return 0
-    before, changed = released(), 0
-    now = answers(next((word for word in words if word != "--text"), ""))
+    quick = "--quick" in words
+    if not has_release():
+        print(f"SKIPPED: the release's commit {RELEASE} is not in this checkout's history.")
+        return int(not quick)
+    before, changed = released(quick), 0
+    now = answers(QUICK if quick else next((word for word in words if word != "--text"), ""))
     for name, found in now.items():
         tolerance = next((t for call, t in ON_A_GRID.items() if name.startswith(call)), TOLERANCE)
         for path, old in before[name].items():

@@ -1,6 +1,6 @@
 """Exact risk against mpmath on seeded random cases, and the floor of the guarded rule.
 
-    python validation/risk.py [CASES]
+    python validation/risk.py [CASES | --quick]
 
 It exits non-zero if an MSE or a bias is out by 1e-8, or if the guarded rule breaks its floor.
 """
@@ -33,10 +33,10 @@ def accuracy(cases):
     return all(np.max(rows) < 1e-8 for rows in found.values())
 
 
-def floors():
+def floors(levels):
     print("\n| Floor | Least efficiency of guarded_mle and guarded_umvue |\n|---|---|")
     kept = True
-    for floor in (0.3, 0.5, 0.8, 0.95):
+    for floor in levels:
         least = min(
             bp.superiority(
                 bp.Power([-3, -2, -1, -0.4, 0.1, 0.5, 1, 2, 3, 5]),
@@ -78,5 +78,7 @@ def probability_floors(designs):
 
 
 if __name__ == "__main__":
-    cases = int(sys.argv[1]) if sys.argv[1:] else 600
-    sys.exit(not all([accuracy(cases), floors(), probability_floors(cases // 2)]))
+    quick = sys.argv[1:] == ["--quick"]
+    cases = 6 if quick else int(sys.argv[1]) if sys.argv[1:] else 600
+    levels = [0.8] if quick else [0.3, 0.5, 0.8, 0.95]
+    sys.exit(not all([accuracy(cases), floors(levels), probability_floors(cases // 2)]))

@@ -1,7 +1,7 @@
 """The real size and the power of `goodness_of_fit` at a nominal 5%.
 
-Run with ``python validation/studies.py [samples per row]``. The data are drawn here, from plain
-lifetimes, and not by the code that the bootstrap uses.
+Run with ``python validation/studies.py [samples per row | --quick]``. The data are drawn here, from
+plain lifetimes, and not by the code that the bootstrap uses.
 """
 
 import sys
@@ -12,6 +12,7 @@ from scipy.special import ndtri
 import bayespt as bp
 
 SIZE_LIMIT = 0.065
+QUICK = ["complete, 10", "Type I, about 9 of 40"]
 
 
 def complete(n):
@@ -98,11 +99,12 @@ def rejections(draw, life, family, samples, rng):
     return np.mean(np.array(p_values) <= 0.05), len(p_values)
 
 
-def main(samples):
+def main(samples, names=DESIGNS):
     rng, missed = np.random.default_rng(5), False
     print("| Sample | Size | Refused | Power: exponential fitted | Power: lognormal lives |")
     print("|---|---|---|---|---|")
-    for name, draw in DESIGNS.items():
+    for name in names:
+        draw = DESIGNS[name]
         size, tested = rejections(draw, weibull, "weibull", samples, rng)
         miss = size - 2 * np.sqrt(size * (1 - size) / tested) > SIZE_LIMIT
         missed |= miss
@@ -119,4 +121,6 @@ def main(samples):
 
 
 if __name__ == "__main__":
+    if sys.argv[1:] == ["--quick"]:
+        sys.exit(main(60, QUICK))
     sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 500))
