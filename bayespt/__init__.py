@@ -7,7 +7,7 @@ a target side by side.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bayespt import datasets
+from bayespt import _startup, datasets  # noqa: F401 (_startup has to load first)
 from bayespt.analyses.elicitation import elicit
 from bayespt.analyses.empirical import empirical_bayes, fitted_prior
 from bayespt.analyses.estimation import estimate

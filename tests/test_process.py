@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from bayespt.cli.spelling import SPELL
 
 ROOT = str(Path(__file__).parent.parent)
@@ -23,3 +25,18 @@ def test_symbols_are_spelled_where_the_encoding_lacks_them(tmp_path):
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"theta" in done.stdout
     assert b"?" not in done.stdout and b"\\u" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "quiet"),
+    [(["-m", "bayespt", "demo"], True), (["bayespt", "demo"], True), (["program.py"], False)],
+)
+def test_ctrl_c_while_loading_is_quiet_in_the_command_alone(words, quiet, tmp_path):
+    (tmp_path / "numpy.py").write_text("import signal\nsignal.raise_signal(signal.SIGINT)\n")
+    for script in ("bayespt", "program.py"):
+        (tmp_path / script).write_text("from bayespt.cli import main\nmain()\n")
+    done = run(words, tmp_path)
+    if quiet:
+        assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+    else:
+        assert done.stderr.strip().endswith(b"KeyboardInterrupt")
