@@ -11,6 +11,7 @@ from bayespt.arrays import Array, Values, floats
 from bayespt.errors import DataError
 from bayespt.exact import guard, moments
 from bayespt.exact.bases import BASES
+from bayespt.exact.stages import STAGED
 from bayespt.exact.trial import ExactTrial, Trial, exact_trial
 
 Weights: TypeAlias = Sequence[tuple[Values, Values]]
@@ -103,7 +104,7 @@ def register_rule(
         raise DataError(
             f'A rule needs a plain name, as in @bp.register_rule("mine"), not {name!r}.'
         )
-    if name in BASES or (name in RULES and RULES[name].built_in):
+    if name in (*BASES, "two_stage") or (name in RULES and RULES[name].built_in):
         raise DataError(f"{name!r} is built in. Choose another name for the rule.")
 
     def all_breaks(trial: ExactTrial) -> Sequence[Array]:
@@ -131,6 +132,8 @@ def split_name(name: str, bases: Collection[str]) -> tuple[str | None, str]:
     """The rule, if there is one, and the base in an estimator's name."""
     if not isinstance(name, str):
         raise DataError(f'An estimator is a name such as "mle" or "pretest_mle", not {name!r}.')
+    if name in STAGED:
+        return None, name
     if name in RULES:
         raise DataError(f'{name!r} is a rule, which needs a base, as in "{name}_mle".')
     rule, _, base = name.rpartition("_")

@@ -20,6 +20,7 @@ from bayespt.samples.groups import (
     unit_of_row,
 )
 from bayespt.samples.ordered import Complete, Progressive, Records, TypeII
+from bayespt.samples.stages import TwoStage
 from bayespt.samples.terms import Terms
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "Records",
     "Sample",
     "Terms",
+    "TwoStage",
     "TypeII",
     "as_data",
     "as_sample",

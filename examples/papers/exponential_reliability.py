@@ -72,6 +72,19 @@ def comparison(report):
     report.note("The gain at low ratios is that of answering 0, since the true R(t) is 0.0025.")
 
 
+def two_stages(report):
+    names = ["two_stage_mle", "two_stage_rates"]
+    risk = bp.risk(bp.Reliability(1), names, events=4, second_events=6, ratio=[0.5, 1, 2, 3])
+    table = risk.efficiency.to_pandas()
+    table.loc["expected events"] = risk.expected_events[0].values
+    report.show(
+        "Equation 2.5",
+        "Efficiency for R(θ) against one test with the same expected events, by ratio. The paper "
+        "prints no figures, so we take stages of 4 and 6 failures, w = 0.5 and α = 0.05.",
+        table,
+    )
+
+
 def figures(report):
     axes = report.panels(2, 3)
     settings = [(PROPOSED[0], 0.01), (PROPOSED[1], 0.01), (PROPOSED[1], 0.05), (PROPOSED[1], 0.1)]
@@ -97,6 +110,7 @@ def figures(report):
 def main(report):
     device_lives(report)
     comparison(report)
+    two_stages(report)
     figures(report)
 
 

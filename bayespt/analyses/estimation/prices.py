@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayespt.arrays import Array, where
+from bayespt.arrays import Array, Values, where, with_limits
 from bayespt.exact.confidence import Tails
 from bayespt.exact.intervals import Interval
 from bayespt.exact.moments import power_law
@@ -14,10 +14,12 @@ from bayespt.exact.risk.cells import distinct
 from bayespt.exact.risk.designs import bare, cost_of, two_dimensional
 from bayespt.exact.risk.efficiency import Curve, worst_case
 from bayespt.exact.risk.priors import prior_price
-from bayespt.exact.rules import RULES, Rule
+from bayespt.exact.risk.stages import single_stage_risk, staged_risk
+from bayespt.exact.rules import NO_RULE, RULES, Rule
 from bayespt.exact.statistic import Statistic, Totals
 from bayespt.exact.trial import ExactTrial
 from bayespt.notes import note, sentence
+from bayespt.numerics.peaks import trough
 
 Price = tuple[dict[str, Array], list[str]]
 """Columns of the table, and the notes that go with them."""
@@ -90,3 +92,20 @@ def of_prior(statistic: Statistic, prior: Statistic, tails: Tails, rising: bool)
     )
     shares = {"level": 100 * level, "enough": 100 * enough, "worst": int(100 * worst + 1e-6)}
     return [note("prior_price", hopeful=hopeful, cautious=cautious, **shares)]
+
+
+@with_limits
+def of_stages(trial: ExactTrial, name: str, second_events: Values) -> list[str]:
+    """The efficiency of a two-stage estimator, from the trial of its first stage."""
+
+    def efficiency(log_ratio: Array) -> Array:
+        theta = trial.guessed_theta * np.exp(-log_ratio)
+        own = staged_risk(trial, name, second_events, theta)
+        single = single_stage_risk(trial, second_events, theta)
+        return where(own.error + single.error < _TOLERANCE, single.second / own.second, np.nan)
+
+    values = efficiency(scan := Curve(trial, NO_RULE, None).scan(14))
+    at_guess, worst = values[0, 0], trough(efficiency, scan, rounds=1, values=values)[0]
+    if not np.isfinite(at_guess + worst):
+        return [note("price_undefined")]
+    return [note("stages_price", name=name, at_guess=at_guess, worst=float(worst))]

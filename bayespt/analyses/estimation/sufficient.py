@@ -14,6 +14,7 @@ from bayespt.exact import bases, confidence
 from bayespt.exact.conjugate import worth
 from bayespt.exact.quantities import quantity_of
 from bayespt.exact.risk.estimators import BaseRisk
+from bayespt.exact.stages import STAGED
 from bayespt.exact.statistic import Statistic, by_group, joined
 from bayespt.exact.trial import ExactTrial
 from bayespt.notes import note, sentence
@@ -55,7 +56,7 @@ class SufficientAnalysis(Analysis):
 
     def row(self, base: str) -> Row:
         if base not in bases.BASES:
-            raise NoEstimateError(sentence("needs_fleet"))
+            raise NoEstimateError(sentence("needs_stages" if base in STAGED else "needs_fleet"))
         if base == "umvue" and np.any(self.statistic.by_time):
             raise NoEstimateError(
                 "the clock ended the observation, not a failure, and there is then no general "

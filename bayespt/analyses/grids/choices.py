@@ -151,7 +151,7 @@ def choose_alpha(
 
 
 def _with_rule(name: str) -> Estimator:
-    estimator = Estimator.named(name)
+    estimator = Estimator.named(name).single_stage()
     if estimator.rule_name is None:
         raise DataError(f'{name} does not use a guess. Name a rule too, as in "pretest_{name}".')
     return estimator

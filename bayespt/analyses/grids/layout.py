@@ -25,7 +25,7 @@ Kernel: TypeAlias = Callable[[dict[str, Array], Counter[str]], Sequence[Sequence
 """From broadcasting arguments to the columns of each row. It counts cells under their caveats."""
 
 
-_COUNTS = ("events", "stress_events")
+_COUNTS = ("events", "stress_events", "second_events")
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,11 @@ from bayespt.exact import bases
 from bayespt.exact.bases import BASES, Settings
 from bayespt.exact.guard import has_floor
 from bayespt.exact.quantities import EXACT_RISK, quantity_of
-from bayespt.exact.risk.designs import cost_of, design_of, two_dimensional
+from bayespt.exact.risk.designs import INNER_NODES, cost_of, design_of, two_dimensional
 from bayespt.exact.risk.estimators import BaseRisk
 from bayespt.exact.risk.quadrature import TOLERANCE, Moments
 from bayespt.exact.rules import NO_RULE, RULES, Rule, split_name
+from bayespt.exact.stages import STAGED, pooled_mle
 from bayespt.exact.statistic import PairTotals, Statistic, Totals
 from bayespt.exact.trial import ExactTrial
 from bayespt.families import LifeFamily, as_family, proportional
@@ -39,12 +40,13 @@ _CHECKS: dict[str, Check] = {
     "ratio": _ratio,
     "events": arguments.whole,
     "stress_events": arguments.whole,
+    "second_events": arguments.whole,
     "alpha": arguments.probability,
     "level": arguments.probability,
     "min_efficiency": arguments.probability,
     "weight": arguments.proportion,
 }
-_OPTIONAL = ("stress_events", "stress_theta", "scale", "guess")
+_OPTIONAL = ("stress_events", "second_events", "stress_theta", "scale", "guess")
 _USABLE = 1e-6
 
 
@@ -60,6 +62,8 @@ class Estimator:
     @classmethod
     def named(cls, name: str) -> Self:
         rule, base = split_name(name, BASES)
+        if name in STAGED:
+            return cls(name, None, "mle", None)
         own = RULES[rule] if rule is not None and not RULES[rule].built_in else None
         return cls(name, rule, base, own)
 
@@ -71,6 +75,16 @@ class Estimator:
         if not parsed:
             raise DataError('estimators is empty. Name at least one, such as "pretest_mle".')
         return tuple(parsed.values())
+
+    @property
+    def staged(self) -> bool:
+        return self.name in STAGED
+
+    def single_stage(self) -> Self:
+        """The estimator, for a function that has no figures for two stages."""
+        if self.staged:
+            raise DataError(sentence("stages_only_risk", name=self.name))
+        return self
 
     @property
     def rule(self) -> Rule:
@@ -177,6 +191,8 @@ class Setting:
         for each in estimators:
             trial = self.trial(cells, each.base)
             slow = 1 if each.rule.weights(trial) else 4 if each.rule.smooth else 32
+            if each.staged:
+                slow = 8 if STAGED[each.name].continued is pooled_mle else 2 * INNER_NODES
             cost = max(cost, slow * cost_of(trial) * (100 if two_dimensional(trial) else 1))
         return max(int(BLOCK / (cost * work)), 1)
 
@@ -203,8 +219,8 @@ def without_unused(
     if any(rule is not None and not RULES[rule].built_in for rule in rules):
         return result
     readers = {
-        "alpha": {"pretest", "blend", "reversed", "scaled"},
-        "weight": {"blend"},
+        "alpha": {"pretest", "blend", "reversed", "scaled", *STAGED},
+        "weight": {"blend", *STAGED},
         "min_efficiency": {"guarded"},
         "stress_theta": {"bayes", "median"},
     }

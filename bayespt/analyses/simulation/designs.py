@@ -21,6 +21,7 @@ from bayespt.samples import (
     Progressive,
     Records,
     Sample,
+    TwoStage,
     TypeII,
 )
 
@@ -118,6 +119,13 @@ class Design:
         parts = [cls.like(design) for design in designs]
         sample = Pooled(map(_single, parts))
         return cls(f"pool of {_counted(parts)}", sample)
+
+    @classmethod
+    def two_stage(cls, first: Any, second: Any) -> Self:
+        """A `second` design that counts only if the `first` rejects the guess."""
+        stages = cls.like(first), cls.like(second)
+        label = f"{stages[0].label}; then {stages[1].label}"
+        return cls(label, TwoStage(*map(_single, stages)))
 
     @classmethod
     def fleet(cls, design: Any, *, units: int | None = None) -> Self:
