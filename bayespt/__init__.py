@@ -53,6 +53,7 @@ from bayespt.samples import (
     Pooled,
     Progressive,
     Records,
+    TwoStage,
     TypeII,
 )
 from bayespt.targets import Hazard, Mean, Power, Quantile, Reliability, StressStrength
@@ -88,6 +89,7 @@ __all__ = [
     "ReliabilityWarning",
     "ScaleFamily",
     "StressStrength",
+    "TwoStage",
     "TypeII",
     "__version__",
     "asymptotic_risk",

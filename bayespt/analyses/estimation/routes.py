@@ -8,8 +8,9 @@ from bayespt.analyses.estimation.bounds import RangeAnalysis, only_bounds
 from bayespt.analyses.estimation.fleet import FleetAnalysis
 from bayespt.analyses.estimation.one_family import one_family
 from bayespt.analyses.estimation.request import Request
+from bayespt.analyses.estimation.stages import TwoStageAnalysis
 from bayespt.inference.posteriors.prior_checks import assess
-from bayespt.samples import Fleet
+from bayespt.samples import Fleet, TwoStage
 
 
 def analysis_of(request: Request) -> Analysis:
@@ -18,6 +19,8 @@ def analysis_of(request: Request) -> Analysis:
     route: Callable[[Request], Analysis] = one_family
     if isinstance(request.data, Fleet):
         route = FleetAnalysis
+    elif isinstance(request.data, TwoStage):
+        route = TwoStageAnalysis
     elif problem.averaged:
         route = AveragedAnalysis
     elif only_bounds(problem):

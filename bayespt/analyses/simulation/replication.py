@@ -16,7 +16,7 @@ from bayespt.families import Law
 from bayespt.targets import LifeTarget, Target
 
 PER_ESTIMATOR = ("error", "squared", "absolute", "infinite", "covered")
-PER_SAMPLE = ("truth", "rejected", "at_boundary")
+PER_SAMPLE = ("truth", "rejected", "at_boundary", "events")
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,8 @@ def run_block(cell: Cell, block: Block) -> Outcomes:
                 values[name][row, [names.index(one) for one in asked]] = scores
             if "p_value" in table:
                 values["rejected"][row] = np.mean(_read(table, "p_value") < options["alpha"])
+            if "stop" in table:
+                values["events"][row] = _read(table, "events")
             if "at_boundary" in table:
                 values["at_boundary"][row] = np.any(_read(table, "at_boundary"))
     if block.index == 0:

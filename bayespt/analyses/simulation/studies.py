@@ -16,12 +16,13 @@ from bayespt.analyses.simulation.replication import Cell, Outcomes, run_block
 from bayespt.analyses.simulation.running import run
 from bayespt.arrays import Seed
 from bayespt.errors import DataError
+from bayespt.exact.stages import STAGED
 from bayespt.families import Averaged, LifeFamily, as_averaged, as_family
 from bayespt.inference.problem import checked_target
 from bayespt.notes import note
 from bayespt.priors import InvertedGamma
 from bayespt.results import Grid, attributes
-from bayespt.samples import Fleet, Pair, per_group
+from bayespt.samples import Fleet, Pair, TwoStage, per_group
 from bayespt.targets import Power, Target
 
 
@@ -59,7 +60,7 @@ def study(
         family: The family that the samples come from.
         target: What to estimate. The default is θ, or P for a pair.
         estimators: As in `estimate`. By default `mle` and `pretest_mle`, or for a fleet `mle` and
-            `eb`, and with a prior also `bayes`.
+            `eb`, or for two stages `mle` and `two_stage_mle`, and with a prior also `bayes`.
         events: Numbers of failures. `design` is then a function of one, such as `Design.records`,
             and by default `Design.complete`.
         theta: The true θ, as in `simulate`. Sequences in an `InvertedGamma` here are the
@@ -90,7 +91,8 @@ def study(
         Monte Carlo standard error (`bias_se` and so on); `median_error` (absolute),
         `infinite_share`, `tail_shape` and `failed_fits`, with `failed_fits_by_reason` if there are
         any. Over the grid: `truth`, `rejection_rate` and, for a fleet, `boundary_share`. A fleet's
-        figures are averages over its units. Read ``attrs["notes"]``.
+        figures are averages over its units. Two stages add `expected_events`.
+        Read ``attrs["notes"]``.
 
     >>> result = study(events=[3, 10], estimators="mle", replications=50)
     >>> result["coverage"].dims, int(result["failed_fits"].sum())
@@ -108,7 +110,7 @@ def study(
     sides = tuple(as_averaged(one) or as_family(one) for one in per_group(data, "family", fitted))
     if estimators is None and any(isinstance(side, Averaged) for side in sides):
         estimators = "bayes"
-    against = _baselines(estimators, baseline, isinstance(data, Fleet), options.get("prior"))
+    against = _baselines(estimators, baseline, data, options.get("prior"))
     computed = tuple(dict.fromkeys([*against, *against.values()]))
     guessing = not isinstance(data, Fleet) or any("_" in name for name in computed)
     plan = Plan(
@@ -156,15 +158,19 @@ def _at_least_two(name: str, values: Any) -> Any:
     return arguments.whole(name, values, 2)
 
 
-def _baselines(estimators: Any, baseline: str | None, fleet: bool, prior: Any) -> dict[str, str]:
+def _baselines(estimators: Any, baseline: str | None, data: Any, prior: Any) -> dict[str, str]:
     """Each estimator to report, with the one that its efficiency is measured against."""
     if estimators is None:
-        estimators = ["mle", "eb" if fleet else "pretest_mle"] + ["bayes"] * (prior is not None)
+        second = "eb" if isinstance(data, Fleet) else "pretest_mle"
+        second = "two_stage_mle" if isinstance(data, TwoStage) else second
+        estimators = ["mle", second] + ["bayes"] * (prior is not None)
     several = isinstance(estimators, Iterable) and not isinstance(estimators, str)
     names = list(estimators) if several else [estimators]
     if not names or not all(isinstance(name, str) for name in [*names, baseline or ""]):
         raise DataError('estimators and baseline take names, such as "mle" or "pretest_mle".')
-    return {name: baseline or name.rpartition("_")[2] for name in names}
+    return {
+        name: baseline or ("mle" if name in STAGED else name.rpartition("_")[2]) for name in names
+    }
 
 
 def _dataset(
@@ -227,6 +233,8 @@ def _notes_on_plan(plan: Plan, cells: list[Cell], result: xr.Dataset) -> Iterato
         for true, fitted in pairs
     ):
         yield (note("study_other_theta"))
+    if "expected_events" in result:
+        yield note("stages_study")
     if "boundary_share" in result:
         yield (note("study_fleet"))
 

@@ -89,6 +89,7 @@ def per_sample(outcomes: Outcomes) -> dict[str, float]:
     return {"truth": mean_and_error(outcomes.values["truth"])[0]} | _with_errors(
         rejection_rate=share_and_error(outcomes.values["rejected"]),
         boundary_share=share_and_error(outcomes.values["at_boundary"]),
+        expected_events=mean_and_error(outcomes.values["events"]),
     )
 
 
