@@ -7,7 +7,7 @@ from bayespt.arrays import Values, floats, with_limits
 from bayespt.exact.confidence import maximum_likelihood
 from bayespt.exact.statistic import Statistic, Totals, by_group, joined
 from bayespt.families import Family, LifeFamily
-from bayespt.priors import InvertedGamma
+from bayespt.priors import Prior, Robust, believed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,10 @@ def likeliest_prior(statistic: Statistic, nu: Values) -> Statistic:
     return joined([Totals(floats(nu), nu * maximum_likelihood(g)) for g in by_group(statistic)])
 
 
-def worth(prior: InvertedGamma, family: LifeFamily) -> Totals:
-    """A prior as the data that it is worth."""
-    assert isinstance(family, Family)
-    return Totals(prior.nu, prior.scale(family))
+def worth(prior: Prior, family: LifeFamily) -> Totals:
+    """An inverted gamma, robust or not, as the data that it is worth."""
+    own = believed(prior)
+    assert own is not None and isinstance(family, Family)
+    if isinstance(prior, Robust):
+        return Doubted(own.nu, own.scale(family), doubt=prior.doubt)
+    return Totals(own.nu, own.scale(family))

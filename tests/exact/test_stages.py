@@ -78,6 +78,15 @@ def test_the_first_stage_says_whether_to_stop():
     assert unused.events == 4 and coded(unused.notes, "stages_second_unused")
 
 
+@pytest.mark.parametrize("prior", [bp.robust(bp.InvertedGamma(mu=9000, nu=10)), "reference"])
+def test_a_posterior_rests_on_the_stages_that_count(prior):
+    options = {"prior": prior, "estimators": "bayes"}
+    for data, counted in ((stages(3000, 10), 1), (stages(800, 2400), 2)):
+        found = bp.estimate(data, guess=1000, **options)
+        same = bp.estimate(bp.Pooled(data.parts[:counted]), **options)
+        assert all(found[name].equals(same[name]) for name in ("estimate", "lower", "upper"))
+
+
 @pytest.mark.parametrize("totals", [(0.8, 2.4), (1.0, 9.0), (3.0, 1.0), (8.5, 1.0), (12.0, 9.0)])
 def test_each_end_of_the_interval_leaves_out_its_tail(totals):
     table = bp.estimate(stages(*totals), guess=1, level=0.8, prices=False).sel(estimator="mle")

@@ -1,5 +1,6 @@
 """Which analysis a sample or a pair gets in one family."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +33,10 @@ class MixedAnalysis(SufficientAnalysis):
         return ["mle", "umvue", *_BAYES[: 1 if self.request.problem.priors else 2], "eb"]
 
     def row(self, base: str) -> Row:
-        return self._bayes.row(base) if base in _BAYES else super().row(base)
+        if base not in _BAYES:
+            return super().row(base)
+        row = self._bayes.row(base)
+        return replace(row, notes=(*row.notes, *self._prior_price))
 
     def trial(self, base: str, row: Row) -> Any:
         return Analysis.trial(self, base, row) if base in _BAYES else super().trial(base, row)

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from bayespt.analyses.estimation import prices
-from bayespt.analyses.estimation.analysis import Row
+from bayespt.analyses.estimation.analysis import Analysis, Row
+from bayespt.analyses.estimation.one_family import one_family
 from bayespt.analyses.estimation.request import Request
 from bayespt.analyses.estimation.sufficient import SufficientAnalysis
 from bayespt.arrays import Array, floats, with_limits
@@ -17,8 +18,9 @@ from bayespt.exact.stages import STAGED, Stopping, pooled, possible_second_event
 from bayespt.exact.sufficient import totals
 from bayespt.exact.trial import ExactTrial
 from bayespt.notes import note, sentence
-from bayespt.samples import TwoStage
+from bayespt.samples import Pooled, TwoStage
 
+_BAYES = ("bayes", "median")
 _SAME_GUESS = 1e-6
 
 
@@ -31,7 +33,7 @@ class TwoStageAnalysis(SufficientAnalysis):
         if request.guess is None:
             raise DataError(sentence("stages_need_guess"))
         stages = [each for part in data.parts if (each := totals(part, request.family))]
-        if len(stages) < len(data.parts):
+        if len(stages) < len(data.parts) or request.problem.averaged:
             raise NoEstimateError(sentence("stages_need_totals"))
         self.first, self.second = stages[0], stages[1] if stages[1:] else None
         super().__init__(request, self.first)
@@ -69,7 +71,7 @@ class TwoStageAnalysis(SufficientAnalysis):
         return "approximate" if timed else "exact"
 
     def default_bases(self) -> list[str]:
-        with_prior = [name for name in super().default_bases() if name in ("bayes", "median")]
+        with_prior = [name for name in self._fixed.default_bases() if name in _BAYES]
         return ["mle", *with_prior, *["two_stage_mle"] * self._finished]
 
     def default_rules(self, bases: list[str]) -> list[str]:
@@ -82,14 +84,19 @@ class TwoStageAnalysis(SufficientAnalysis):
         raise NoEstimateError(sentence("stages_own_rows"))
 
     @cached_property
-    def _prior_price(self) -> list[str]:
-        """The exact price is that of a fixed number of failures."""
-        return []
+    def _fixed(self) -> Analysis:
+        """The stages that count, as if their length had been fixed. No posterior can tell."""
+        (group,), data = self.request.problem.groups, self.request.data
+        assert isinstance(data, TwoStage)
+        counted = replace(group, data=data.first if self.stop else Pooled(data.parts))
+        analysis = one_family(replace(self.request, problem=counted.alone, prices=False))
+        analysis.notes, analysis.variables = self.notes, self.variables
+        return analysis
 
     @with_limits
     def row(self, base: str) -> Row:
-        if base in ("bayes", "median") or (base == "mle" and not self._finished):
-            return super().row(base)
+        if base in _BAYES or (base == "mle" and not self._finished):
+            return self._fixed.row(base)
         if base == "mle":
             row = super().row(base)
             return Row(row.estimate, *self._interval, "two-stage", (*row.notes, self._method))

@@ -30,7 +30,8 @@ class SufficientAnalysis(Analysis):
         super().__init__(request)
         self.statistic = statistic
         self.quantity = quantity_of(request.target, request.family)
-        priors = [worth(prior, request.family) for prior in request.problem.priors or ()]
+        groups = request.problem.groups if request.problem.priors else ()
+        priors = [worth(group.prior, request.family) for group in groups]
         self.settings = replace(request.settings, prior=joined(priors) if priors else None)
         if not unit_axis(request.data):
             for prefix, side in zip(request.problem.prefixes, by_group(statistic), strict=True):

@@ -64,7 +64,8 @@ def risk(
         ratio: The guessed θ over the true θ. For P, the same for θ1/θ2.
         alpha: The size of the test of the guess.
         theta: The true θ. For P, θ1/θ2.
-        prior: The `InvertedGamma` of `bayes` and `median`. For P, one for both or one for each.
+        prior: The `InvertedGamma` of `bayes` and `median`, robust or not. For P, one for both or
+            one for each.
         nu: Holds the shape of the `eb` prior fixed. Beside a prior it is labelled `eb_nu`.
         stress_events: For P, the number of failures among the stresses.
         family: With every parameter given that the target depends on.
@@ -143,6 +144,7 @@ def bayes_risk(
     """The exact bias, MSE and efficiency of estimators, averaged over a prior on the true θ.
 
     θ is drawn from `prior`, which `bayes` uses too unless it is given another `assumed_prior`.
+    Of a robust prior, θ is drawn from the inverted gamma alone.
     The rules need a `guess`, a value of the target that stays as it is while θ varies. All else
     is as in `risk`. No estimator has a smaller average MSE than `bayes` with the true prior.
 

@@ -14,6 +14,7 @@ from bayespt.arrays import Array, Values, floats, where, with_limits
 from bayespt.errors import DataError
 from bayespt.exact import bases
 from bayespt.exact.bases import BASES, Settings
+from bayespt.exact.conjugate import Doubted
 from bayespt.exact.guard import has_floor
 from bayespt.exact.quantities import EXACT_RISK, quantity_of
 from bayespt.exact.risk.designs import INNER_NODES, cost_of, design_of, two_dimensional
@@ -25,7 +26,7 @@ from bayespt.exact.statistic import PairTotals, Statistic, Totals
 from bayespt.exact.trial import ExactTrial
 from bayespt.families import LifeFamily, as_family, proportional
 from bayespt.notes import note, sentence
-from bayespt.priors import InvertedGamma
+from bayespt.priors import InvertedGamma, Prior, Robust
 from bayespt.results import attributes
 from bayespt.samples import per_side
 from bayespt.targets import StressStrength, Target, as_target
@@ -133,6 +134,8 @@ class Setting:
         anchors = {}
         own = "" if true_prior is None else "assumed_"
         for prefix, one in (_sides("", true_prior, pair) | _sides(own, prior, pair)).items():
+            if isinstance(one, Robust):
+                given[f"{prefix}doubt"], one = (one.doubt, _as_it_is), one.prior
             anchors[prefix] = float(InvertedGamma(mu=1, nu=1, at=one.at).scale(family))
             given |= {f"{prefix}mu": (one.mu, _as_it_is), f"{prefix}nu": (one.nu, _as_it_is)}
         nu_name = "eb_nu" if "nu" in given else "nu"
@@ -147,11 +150,13 @@ class Setting:
 
     def prior(self, cells: Mapping[str, Array], prefix: str = "") -> Statistic | None:
         """A prior as the data that it is worth."""
-        sides = [
-            Totals(cells[f"{name}nu"], cells[f"{name}mu"] * self.anchors[name])
-            for name in (prefix, f"{prefix}stress_")
-            if name in self.anchors
-        ]
+
+        def side(name: str) -> Totals:
+            nu, mu = cells[f"{name}nu"], cells[f"{name}mu"] * self.anchors[name]
+            doubt = cells.get(f"{name}doubt")
+            return Totals(nu, mu) if doubt is None else Doubted(nu, mu, doubt=doubt)
+
+        sides = [side(name) for name in (prefix, f"{prefix}stress_") if name in self.anchors]
         if not sides:
             return None
         return PairTotals(sides[0], sides[-1]) if "stress_events" in cells else sides[0]
@@ -202,12 +207,12 @@ def _as_it_is(name: str, values: Any) -> Array:
     return floats(values)
 
 
-def _sides(prefix: str, prior: Any, pair: bool) -> dict[str, InvertedGamma]:
+def _sides(prefix: str, prior: Any, pair: bool) -> dict[str, InvertedGamma | Robust]:
     if prior is None:
         return {}
-    sides = per_side("prior", prior) if pair and not isinstance(prior, InvertedGamma) else (prior,)
+    sides = per_side("prior", prior) if pair and not isinstance(prior, Prior) else (prior,)
     for one in sides:
-        if not isinstance(one, InvertedGamma):
+        if not isinstance(one, InvertedGamma | Robust):
             raise DataError(f"prior must be a bp.InvertedGamma(mu=..., nu=...), not {one!r}.")
     return dict(zip((prefix, f"{prefix}stress_"), sides, strict=False))
 
