@@ -1,5 +1,6 @@
 """The PyMC likelihood against the NumPy one, and against SciPy."""
 
+import mpmath
 import numpy as np
 import pymc as pm
 import pytensor
@@ -9,9 +10,8 @@ from scipy import stats
 import bayespt as bp
 from bayespt.families import Law
 from bayespt.likelihood import log_likelihood
-from tests.cases import SAMPLES, TIMES
-from tests.cases import WITH_G as FAMILIES
-from tests.ppl.graphs import evaluate
+from tests.cases import FAMILIES, SAMPLES, TIMES
+from tests.ppl.graphs import INTERPRETED, evaluate
 
 pytestmark = pytest.mark.usefixtures("interpreted")
 EDGES = {
@@ -75,6 +75,56 @@ def test_far_tail(time, family, value, slopes):
     logp = model.logp()
     found = evaluate(model, [logp, *pytensor.grad(logp, model.value_vars)], point)
     np.testing.assert_allclose(found, [value, *slopes], rtol=1e-12)
+
+
+def _gamma_tail(x, shape):
+    return mpmath.gammainc(shape, x, regularized=True)
+
+
+# The log density of log(x/θ), and its log reliability, as functions of that and the parameter.
+_STANDARD = {
+    "lognormal": (
+        lambda y, s: mpmath.log(mpmath.npdf(y, 0, s)),
+        lambda y, s: mpmath.log(mpmath.ncdf(-y / s)),
+    ),
+    "loglogistic": (
+        lambda y, b: mpmath.log(b) + b * y - 2 * mpmath.log1p(mpmath.exp(b * y)),
+        lambda y, b: -mpmath.log1p(mpmath.exp(b * y)),
+    ),
+    "gamma": (
+        lambda y, a: a * y - mpmath.exp(y) - mpmath.loggamma(a),
+        lambda y, a: mpmath.log(_gamma_tail(mpmath.exp(y), a)),
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "points"),
+    [
+        ("lognormal", [(0, 1), (-60, 1), (60, 1), (-4.5, 0.5), (-1, np.exp(-25)), (1, 1e-9)]),
+        ("loglogistic", [(0, 1), (-60, 20), (60, 20), (-1, np.exp(25))]),
+        ("gamma", [(0, 1), (-9, 2), (-30, 0.3), (400, 3), (-7, 1000), (1, np.exp(-25))]),
+    ],
+)
+@pytest.mark.parametrize("failed", [True, False])
+def test_scale_families_keep_their_digits_and_gradients_in_the_far_tails(name, points, failed):
+    (parameter,) = FAMILIES[name].values
+    model = observed({"x": bp.Censored([1], [failed])}, FAMILIES[name], ["log_theta", parameter])
+    outputs = [model.logp(), *pytensor.grad(model.logp(), model.value_vars)]
+    function = pytensor.function(model.value_vars, outputs, mode=INTERPRETED)
+
+    def wanted(log_theta, log_value):
+        return _STANDARD[name][not failed](-log_theta, mpmath.exp(log_value))
+
+    for log_theta, value in points:
+        with np.errstate(all="ignore"), mpmath.workdps(60):
+            found, by_theta, by_value = function(np.float64(log_theta), np.float64(value))
+            at = log_theta, mpmath.log(value)
+            exact = [float(mpmath.diff(wanted, at, n, h=1e-25)) for n in ((0, 0), (1, 0), (0, 1))]
+        assert found == pytest.approx(exact[0], rel=1e-10), at
+        # The gamma's gradient is a difference of two values, and so carries their rounding.
+        error = 1e-6 + 1e-8 * abs(exact[0]) * (name == "gamma")
+        assert [by_theta, by_value * value] == pytest.approx(exact[1:], rel=1e-5, abs=error), at
 
 
 def test_regression_gives_each_counted_unit_its_own_row_of_theta_and_shape():
