@@ -40,7 +40,7 @@ from bayespt.families import (
 )
 from bayespt.files.reading import read, read_with_notes
 from bayespt.files.saving import load, save
-from bayespt.priors import InvertedGamma, robust
+from bayespt.priors import Beta, InvertedGamma, robust
 from bayespt.report.progress import study
 from bayespt.samples import (
     Censored,
@@ -56,7 +56,15 @@ from bayespt.samples import (
     TwoStage,
     TypeII,
 )
-from bayespt.targets import Hazard, Mean, Power, Quantile, Reliability, StressStrength
+from bayespt.targets import (
+    FailureProbability,
+    Hazard,
+    Mean,
+    Power,
+    Quantile,
+    Reliability,
+    StressStrength,
+)
 from bayespt.version import __version__
 
 if TYPE_CHECKING:
@@ -65,12 +73,14 @@ if TYPE_CHECKING:
     from bayespt.report.html import write_report
 
 __all__ = [
+    "Beta",
     "Censored",
     "Complete",
     "DataError",
     "Demands",
     "Design",
     "Exposure",
+    "FailureProbability",
     "Family",
     "Fleet",
     "Hazard",

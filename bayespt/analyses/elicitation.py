@@ -12,7 +12,8 @@ from bayespt.families import Law, LifeFamily, as_averaged, as_family
 from bayespt.notes import sentence
 from bayespt.numerics.roots import solve_increasing
 from bayespt.priors import InvertedGamma, shapes
-from bayespt.targets import LifeTarget, Power, Target, as_target
+from bayespt.priors.beta import Beta, beta_between
+from bayespt.targets import FailureProbability, LifeTarget, Power, Target, as_target
 
 _NODES = 4096  # over all free parameters together
 _LOG_NU = np.log(0.02), np.log(1e12)
@@ -27,13 +28,15 @@ def elicit(
     mass: float = 0.9,
     family: Any = "exponential",
     shape_priors: Any = None,
-) -> InvertedGamma:
+) -> InvertedGamma | Beta:
     """The prior under which the target lies between `lower` and `upper` with probability `mass`.
 
     The rest is split equally between the two sides. The prior is anchored (`at`) at the target's
     own time or, for a life, in the middle of the range. A range for R(t) then means the same in
     every rising family, at any shape. For other targets a free parameter is averaged over its
     prior, so give the same `family` and `shape_priors` here as in the analysis.
+
+    A range for `FailureProbability` gives a `Beta`.
 
     >>> import bayespt as bp
     >>> print(elicit(bp.Reliability(1000), 0.9, 0.99))
@@ -47,6 +50,8 @@ def elicit(
     if ends[0] >= ends[1]:
         raise DataError(sentence("range_order", lower=ends[0], upper=ends[1]))
     tail = (1 - arguments.single("mass", mass, arguments.probability)) / 2
+    if isinstance(target, FailureProbability):
+        return beta_between(ends[0], ends[1], tail)
 
     at = None if isinstance(target, Power) else target.arguments.get("t", np.sqrt(np.prod(ends)))
     if rivals and at is None:

@@ -14,7 +14,7 @@ from bayespt.inference.fleets.units import Units, as_fleet
 from bayespt.inference.problem import Problem
 from bayespt.notes import note
 from bayespt.numerics.draws import generator
-from bayespt.priors import InvertedGamma
+from bayespt.priors import Beta, InvertedGamma
 from bayespt.priors.shapes import reference_time
 from bayespt.results import attributes
 from bayespt.samples import Fleet, Sample, demand_counts
@@ -97,11 +97,12 @@ def _verdict(p_value: float, test: str) -> str:
     return note("units_may_differ", shown=shown)
 
 
-def fitted_prior(result: xr.Dataset) -> InvertedGamma:
+def fitted_prior(result: xr.Dataset) -> InvertedGamma | Beta:
     """The prior that `empirical_bayes` found, to use on a similar unit that was not in the fleet.
 
     It treats mu and nu as known, so from a small fleet it is overconfident: `predict_unit`
-    allows for that. If a shape was fitted, the prior is anchored with `at`.
+    allows for that. If a shape was fitted, the prior is anchored with `at`. For demands it is a
+    `Beta`.
 
     >>> import bayespt as bp
     >>> print(bp.fitted_prior(bp.empirical_bayes(bp.datasets.pumps())))
@@ -110,12 +111,15 @@ def fitted_prior(result: xr.Dataset) -> InvertedGamma:
     if not isinstance(result, xr.Dataset) or result.attrs.get("kind") != "empirical_bayes":
         raise DataError("fitted_prior takes the result of bp.empirical_bayes(fleet).")
     if result["at_boundary"]:
+        name, said = ("theta", "θ") if "theta" in result else ("mean_probability", "p")
         raise NoEstimateError(
-            "The fit is on the boundary, where the prior would claim that θ is exactly "
-            f"{float(result['theta']):.6g} in every unit. Use bp.predict_unit, add the new unit "
+            f"The fit is on the boundary, where the prior would claim that {said} is exactly "
+            f"{float(result[name]):.6g} in every unit. Use bp.predict_unit, add the new unit "
             "to the Fleet and read its hierarchical row, or fit again with nu= set to the number "
             "of failures that the prior should be worth."
         )
+    if "mean_probability" in result:
+        return Beta(a=float(result["a"]), b=float(result["b"]))
     nu = float(result["nu"])
     if "at" in result:
         return InvertedGamma(mu=float(result["mu_at"]), nu=nu, at=float(result["at"]))

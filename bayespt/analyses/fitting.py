@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from bayespt import arguments
 from bayespt.arrays import Seed
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact.confidence import Tails
+from bayespt.inference.demands import outcomes_of
 from bayespt.inference.fits.fitted import fitted, fitted_values, known_log_theta
 from bayespt.inference.problem import Problem
 from bayespt.inference.procedures.parameters import parameter_intervals
 from bayespt.notes import note, sentence
 from bayespt.results import attributes
 from bayespt.samples import Data, Fleet, Sample, unit_axis
+from bayespt.targets import FailureProbability
 
 
 def fit(
@@ -43,7 +46,8 @@ def fit(
         conventional name (such as the Weibull `scale`, or `sigma`), and `log_likelihood`, without
         the constants that count orderings. For a pair, what belongs to the stresses alone begins
         with ``stress_``. For a fleet they lie along `unit`, and `converged` marks the units that
-        have a fit: the others are NaN, and the notes say why.
+        have a fit: the others are NaN, and the notes say why. Demands have a
+        `failure_probability` in place of θ.
 
     Raises:
         NoEstimateError: The likelihood is unbounded, is highest at a limit outside the family,
@@ -55,12 +59,16 @@ def fit(
     (4.2832, 1.1705)
     """
     problem = Problem.of(data, family)
+    if theta is not None and problem.data.on_demand:
+        raise DataError("Demands have one unknown, so there is no theta to hold. Leave it out.")
     log_theta = None if theta is None else known_log_theta(data, theta)
     if level is not None and theta is not None:
         raise DataError(sentence("level_with_theta"))
     level = None if level is None else arguments.single("level", level, arguments.probability)
 
     def one(problem: Problem) -> tuple[dict[str, float], list[str]]:
+        if problem.data.on_demand:
+            return _fit_demands(problem, level), []
         values, notes = fitted_values(*fitted(problem.data, problem.families, log_theta))
         if level is None:
             return values, notes
@@ -74,6 +82,17 @@ def fit(
     result = _blank(*values).copy(data={name: np.array(v) for name, v in values.items()})
     result.attrs = attributes("fit", notes, **attrs)
     return result
+
+
+def _fit_demands(problem: Problem, level: float | None) -> dict[str, float]:
+    seen = outcomes_of(problem.groups[0])
+    counts = np.append(seen.events, seen.passes)
+    shares, name = counts / counts.sum(), "failure_probability"
+    values = {name: shares[0], "log_likelihood": special.xlogy(counts, shares).sum()}
+    if level is not None:
+        lower, upper = seen.confidence(FailureProbability(), Tails.of(level))
+        values |= {f"{name}_lower": lower.item(), f"{name}_upper": upper.item()}
+    return values
 
 
 @cache

@@ -11,15 +11,20 @@ from scipy import special
 
 from bayespt.arrays import NUMPY, Array, Values, floats, where, with_limits
 from bayespt.exact.confidence import Tails
-from bayespt.exact.pivots import GammaPivot, RatioPivot, at_logit
+from bayespt.exact.pivots import GammaPivot, RatioPivot
 from bayespt.families import Law, LifeFamily, as_family
+from bayespt.inference.problem import Group
 from bayespt.numerics.draws import log_gamma_draws
-from bayespt.numerics.quadrature import terms_over_probability
 from bayespt.numerics.stable import log_softplus
+from bayespt.priors import Beta
+from bayespt.samples import Terms, demand_counts
+from bayespt.samples.terms import used
 from bayespt.targets import Reliability, Target
 
 EXPONENTIAL = as_family("exponential")
 """The family in which demands are analysed."""
+_SCORES, _WEIGHTS = (half[48:] for half in special.roots_hermitenorm(96))
+_WEIGHTS /= np.sqrt(2 * np.pi)
 
 
 @with_limits
@@ -110,6 +115,10 @@ class Outcomes:
         odds = odds_at(log_theta)
         return self.plus(1, 0).odds.sf(odds), self.plus(0, 1).odds.cdf(odds)
 
+    def p_value(self, log_theta: Values) -> Array:
+        """Twice the smaller tail. It is below α exactly when θ is outside the 1 - α interval."""
+        return floats(np.minimum(2 * np.minimum(*self.tails(log_theta)), 1))
+
     def log_marginal(self, prior: "Outcomes") -> Array:
         """The log probability of these outcomes, in their order, under a beta prior."""
         posterior = self.plus(prior.events, prior.passes)
@@ -121,6 +130,25 @@ class Outcomes:
         fewer = where(self.passes > 0, _less(prior, self.plus(1, 0)), 1.0)
         more = where(self.events > 0, _less(self.plus(0, 1), prior), 1.0)
         return floats(np.minimum(2 * np.minimum(fewer, more), 1))
+
+
+def outcomes_of(group: Group) -> Outcomes:
+    """The outcomes of each unit of pass/fail data. A sample is one unit."""
+    return Outcomes.of(*demand_counts(group.data))
+
+
+def single_look(terms: Terms) -> tuple[float, Outcomes] | None:
+    """The age and the outcomes, if all that is known is that some units had failed by one age."""
+    if used(terms.exact) or used(terms.between) or used(terms.entry):
+        return None
+    ages = np.unique(terms.time[(terms.below != 0) | (terms.above != 0)])
+    seen = Outcomes(terms.below.sum(), terms.above.sum())
+    return (float(ages[0]), seen) if ages.size == 1 and seen.events * seen.passes > 0 else None
+
+
+def prior_of(group: Group) -> Outcomes | None:
+    """The user's prior, as the outcomes that it is worth."""
+    return Outcomes(group.prior.a, group.prior.b) if isinstance(group.prior, Beta) else None
 
 
 def _between(low: Outcomes, high: Outcomes, target: Target, tails: Tails) -> tuple[Array, Array]:
@@ -143,5 +171,5 @@ def _less(first: Outcomes, second: Outcomes) -> Array:
     narrow = RatioPivot(
         where(swap, first.passes, second.events), where(swap, first.events, second.passes)
     )
-    terms = terms_over_probability(lambda x: wide.cdf(at_logit(narrow, x)), np.ndim(swap))
-    return floats(terms.sum(axis=0))
+    pairs = zip(special.ndtr(-_SCORES), _WEIGHTS, strict=True)
+    return floats(sum(w * (wide.cdf(narrow.ppf(q)) + wide.cdf(narrow.isf(q))) for q, w in pairs))

@@ -15,9 +15,16 @@ from bayespt.exact.sufficient import totals
 from bayespt.families import Averaged, LifeFamily, as_averaged, as_family
 from bayespt.likelihood import Likelihood, check_support
 from bayespt.notes import note, sentence
-from bayespt.priors import FLAT, InvertedGamma, Prior, Reference, believed, shapes
+from bayespt.priors import FLAT, JEFFREYS, Beta, InvertedGamma, Prior, Reference, believed, shapes
 from bayespt.samples import Data, Fleet, Pair, Sample, as_data, groups_of, per_group, unit_axis
-from bayespt.targets import Power, StressStrength, Target, as_target
+from bayespt.targets import (
+    FailureProbability,
+    Power,
+    Reliability,
+    StressStrength,
+    Target,
+    as_target,
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +106,8 @@ class Problem:
         ):
             group = Group(name, parts[name], families[name], FLAT, shape, rivals)
             with within(name):
+                if data.on_demand and group.family.name != "exponential":
+                    raise DataError(sentence("demands_family"))
                 if rivals:
                     _check_average(group, own)
                 check_support(group.data, group.family)
@@ -199,10 +208,11 @@ class Problem:
             return "; ".join(f"{g.name}: {i}" for g, i in zip(self.groups, items, strict=True))
 
         priors = [group.prior for group in self.groups]
+        family = listed([g.rivals.name if g.rivals else g.family for g in self.groups])
         return {
             "data": self.data.describe(),
             "scheme": self.data.scheme,
-            "family": listed([g.rivals.name if g.rivals else g.family for g in self.groups]),
+            "family": "binomial" if self.data.on_demand else family,
             "target": None if target is None else target.label,
             "prior": None if all(prior is FLAT for prior in priors) else listed(priors),
         }
@@ -214,9 +224,15 @@ def _prior(group: Group, given: Any) -> Prior:
     if given is None or (isinstance(given, str) and given.strip().lower() == "reference"):
         if not isinstance(group.data, Sample):
             return FLAT  # a fleet's reference analysis is the hierarchical one
+        if group.data.on_demand:
+            return JEFFREYS
         return Reference() if group.shape_priors else Reference.of(group.data, group.family)
     if getattr(given, "attrs", {}).get("kind") == "empirical_bayes":
         raise DataError("To reuse an empirical-Bayes fit, give prior=bp.fitted_prior(result).")
+    if isinstance(given, Beta) != group.data.on_demand:
+        raise DataError(sentence("demands_prior" if group.data.on_demand else "beta_needs_demands"))
+    if isinstance(given, Beta):
+        return given
     if not (isinstance(given, Prior) and (own := believed(given))):
         raise DataError(
             f'prior must be a bp.InvertedGamma(mu=..., nu=...) or "reference", not {given!r}.'
@@ -238,10 +254,16 @@ def _check_average(group: Group, prior: Any) -> None:
 
 
 def checked_target(data: Data, target: Any) -> Target:
-    """The target, which by default is θ, or P for a pair."""
+    """The target, which by default is θ, or P for a pair, or the chance that a demand fails."""
+    if target is None and data.on_demand:
+        return FailureProbability()
     if target is None:
         return StressStrength() if isinstance(data, Pair) else Power(1)
     checked = as_target(target)
+    if data.on_demand and not isinstance(checked, FailureProbability | Reliability):
+        raise DataError(sentence("demands_target", label=checked.label))
+    if isinstance(checked, FailureProbability) and not data.on_demand:
+        raise DataError(sentence("probability_needs_demands"))
     if isinstance(data, Pair) and not isinstance(checked, StressStrength):
         raise DataError(sentence("pair_target", label=checked.label))
     if isinstance(checked, StressStrength) and not isinstance(data, Pair):

@@ -11,11 +11,12 @@ from bayespt.arrays import Array, Values, with_limits
 from bayespt.families import Law, LifeFamily
 from bayespt.inference.problem import Group
 from bayespt.ppl import priors
+from bayespt.ppl.demand_model import add_demands
 from bayespt.ppl.derived import Derived, derived_variables
 from bayespt.ppl.distributions import observed_variable
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.pointwise import inside
-from bayespt.ppl.specification import Specification
+from bayespt.ppl.specification import DemandSpecification, Specification
 from bayespt.ppl.tensors import PYTENSOR, symbolic, tensor
 from bayespt.priors import InvertedGamma
 from bayespt.samples import Data, Fleet, unit_axis, unit_of_row
@@ -48,24 +49,34 @@ def build(spec: Specification, derived: Sequence[Derived] = (), *, grouped: bool
     """The model. `grouped` leaves rows with counts as they are, which is quicker to sample."""
     units = unit_axis(spec.data)
     coords = units | {dim: values for each in derived for dim, values in each.coords.items()}
-    start = spec.start()
     with pm.Model(coords=coords, model=None) as built:
-        unknowns = {
-            p.name: priors.parameter(p.name, p.prior, (p.low, p.high), start[p.name])
-            for p in spec.parameters
-        }
-        fixed = any(p.threshold for family in spec.problem.families for p in family.free_parameters)
-        for side in spec.groups:
-            log_theta = _log_theta(spec, side, spec.family_at(side, unknowns))
-            unknowns[log_theta.name] = _with_exponential(log_theta, tuple(units) or None)
-            observations = Observations(side.data) if grouped else Observations.of(side.data)
-            built.add_coord(dim := f"observation{side.suffix}", np.arange(observations.rows.size))
-            law = spec.law(side, unknowns, PYTENSOR)
-            observed_variable(f"observed{side.suffix}", observations, law, dim, fixed)
+        unknowns = (
+            add_demands(spec)
+            if isinstance(spec, DemandSpecification)
+            else _add_lives(spec, grouped)
+        )
         for each in derived:
             value = tensor(each.value(spec, unknowns, PYTENSOR))
             pm.Deterministic(each.name, value, dims=(*units, *each.coords) or None)
     return built
+
+
+def _add_lives(spec: Specification, grouped: bool) -> dict[str, Any]:
+    """Add the priors and the data to the current model, and return its unknowns."""
+    built, units, start = pm.Model.get_context(), unit_axis(spec.data), spec.start()
+    unknowns = {
+        p.name: priors.parameter(p.name, p.prior, (p.low, p.high), start[p.name])
+        for p in spec.parameters
+    }
+    fixed = any(p.threshold for family in spec.problem.families for p in family.free_parameters)
+    for side in spec.groups:
+        log_theta = _log_theta(spec, side, spec.family_at(side, unknowns))
+        unknowns[log_theta.name] = _with_exponential(log_theta, tuple(units) or None)
+        observations = Observations(side.data) if grouped else Observations.of(side.data)
+        built.add_coord(dim := f"observation{side.suffix}", np.arange(observations.rows.size))
+        law = spec.law(side, unknowns, PYTENSOR)
+        observed_variable(f"observed{side.suffix}", observations, law, dim, fixed)
+    return unknowns
 
 
 def _with_exponential(logarithm: Any, dims: tuple[str, ...] | None = None) -> Any:

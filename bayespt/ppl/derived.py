@@ -13,7 +13,7 @@ from bayespt.inference.problem import checked_target
 from bayespt.ppl.specification import Specification
 from bayespt.results import as_axis
 from bayespt.samples import Data
-from bayespt.targets import Mean, Power, Quantile, Target
+from bayespt.targets import FailureProbability, Mean, Power, Quantile, Target
 
 # The plain words would hide a family's `power`, and a Dataset's `mean` and `quantile`.
 _NAMES = {Power: "theta_power", Mean: "mean_life", Quantile: "life_quantile"}
@@ -42,7 +42,8 @@ def derived_variables(data: Data, targets: Any) -> list[Derived]:
     kinds: dict[type[Target], list[Target]] = {}
     for given in listed:
         target = checked_target(data, given)
-        kinds.setdefault(type(target), []).append(target)
+        if not isinstance(target, FailureProbability):  # a model of demands always has it
+            kinds.setdefault(type(target), []).append(target)
     variables: list[Derived] = []
     taken: dict[str, Array] = {}
     for kind, several in kinds.items():

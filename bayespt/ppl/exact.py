@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from bayespt.arrays import Array, floats, with_limits
+from bayespt.arrays import NUMPY, Array, floats, with_limits
 from bayespt.errors import NoEstimateError
+from bayespt.inference.demands import outcomes_of
 from bayespt.inference.fleets import intervals
 from bayespt.inference.fleets.hierarchy import under_prior
 from bayespt.inference.fleets.units import Units
@@ -11,7 +12,8 @@ from bayespt.inference.posteriors.joint import exact_posterior
 from bayespt.inference.problem import Group
 from bayespt.notes import note
 from bayespt.numerics.draws import log_gamma_draws
-from bayespt.ppl.specification import Specification
+from bayespt.numerics.stable import log_expm1_exp
+from bayespt.ppl.specification import DemandSpecification, Specification
 from bayespt.priors import InvertedGamma
 from bayespt.samples import Fleet
 
@@ -20,6 +22,8 @@ def exact_draws(
     spec: Specification, size: int, rng: np.random.Generator
 ) -> dict[str, Array] | None:
     """Draws of the unknowns along a first axis, or None if there is no exact route."""
+    if isinstance(spec, DemandSpecification):
+        return _demand_draws(spec, size, rng)
     try:
         if isinstance(spec.data, Fleet):
             return _fleet_draws(spec, spec.data, size, rng)
@@ -36,6 +40,20 @@ def exact_draws(
     }
 
 
+@with_limits
+def _demand_draws(
+    spec: DemandSpecification, size: int, rng: np.random.Generator
+) -> dict[str, Array]:
+    if spec.hierarchical:
+        drawn = spec.hierarchy.draw(size, rng)
+        shared = {"nu": drawn["nu"], "log_mean_odds": np.log(drawn["nu"]) - drawn["log_mu"]}
+        return {"log_odds": log_expm1_exp(-drawn["log_theta"], NUMPY), **shared}
+    prior, ones = spec.prior, np.ones((size, 1))
+    log_theta = outcomes_of(spec.groups[0]).plus(prior.a * ones, prior.b * ones).draw(rng)
+    log_odds = log_expm1_exp(-log_theta, NUMPY)
+    return {"log_odds": log_odds if isinstance(spec.data, Fleet) else log_odds[:, 0]}
+
+
 def _reducible(fleet: Group) -> bool:
     return len(fleet.family.free) <= 1 and fleet.likelihood.conjugate
 
@@ -44,8 +62,8 @@ def hierarchy_notes(spec: Specification) -> list[str]:
     """What there is to say of a hierarchical fleet, however it is sampled."""
     if not (spec.hierarchical and isinstance(spec.data, Fleet)):
         return []
-    notes = [note("hierarchy")]
-    if _reducible(spec.groups[0]):
+    notes = [note("beta_hierarchy") if spec.data.on_demand else note("hierarchy")]
+    if spec.data.on_demand or _reducible(spec.groups[0]):
         notes += intervals.notes(spec.hierarchy, guarded=False)
     return notes
 

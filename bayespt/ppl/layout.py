@@ -55,10 +55,7 @@ class Layout:
     @with_limits
     def variables(self, unknowns: Mapping[str, Array]) -> xr.Dataset:
         """The posterior group."""
-        logs = [f"log_theta{side.suffix}" for side in self.spec.groups]
-        logs += ["log_mu"] * self.spec.hierarchical
-        arrays = {name.removeprefix("log_"): np.exp(unknowns[name]) for name in logs}
-        arrays |= {name: unknowns[name] for name in (*logs, *unknowns)}
+        arrays = self.spec.variables(unknowns)
         variables = {name: self._label(values, self.units) for name, values in arrays.items()}
         coords: dict[str, Any] = dict(self.units)
         for each in self.derived:

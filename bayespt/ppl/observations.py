@@ -16,7 +16,7 @@ _MOST_UNITS = 10_000
 
 @dataclass(frozen=True)
 class Observations:
-    """One value a row: the age at which it was last known to work, or the failures in an exposure.
+    """One value a row: the age at which it was last known to work, or a count of failures.
 
     With `by_unit`, a row that stands for several units is repeated for each of them.
     """
@@ -32,8 +32,8 @@ class Observations:
 
     @cached_property
     def _spans(self) -> list[tuple[Sample, slice]]:
-        """The samples that are not counts in a fixed exposure, each with its rows of the data."""
-        parts = [] if self.data.poisson else parts_of(self.data)
+        """The samples that are not counts of failures, each with its rows of the data."""
+        parts = [] if self.data.poisson or self.data.on_demand else parts_of(self.data)
         ends = np.cumsum([part.terms.time.size for part in parts])
         return [
             (part, slice(end - part.terms.time.size, end))
@@ -85,7 +85,8 @@ class Observations:
     @property
     def values(self) -> Array:
         """What was observed."""
-        return np.where(self.counted, self.terms.exact, self.terms.time * ~self.found_failed)
+        failures = self.terms.exact + self.terms.below
+        return np.where(self.counted, failures, self.terms.time * ~self.found_failed)
 
     def _own(self, span: slice) -> slice:
         """The observations that come from these rows of the data."""

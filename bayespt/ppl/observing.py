@@ -53,6 +53,8 @@ def observe(
         raise DataError("bp.observe adds to a PyMC model. Call it inside `with pm.Model():`.")
     if data is not None and isinstance(as_data(data), Pair):
         raise DataError("Observe pair.strength and pair.stress separately, each with its own θ.")
+    if data is not None and data.on_demand:
+        raise DataError("Demands are binomial counts. Observe them with pm.Binomial.")
     if (theta is None) == (log_theta is None):
         raise DataError("Give either theta or log_theta.")
     family = as_family(family)

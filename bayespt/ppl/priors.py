@@ -18,6 +18,7 @@ from bayespt.inference.fleets.hyperprior import log_hyperprior
 from bayespt.numerics.draws import log_gamma_draws
 from bayespt.numerics.roots import solve_increasing
 from bayespt.ppl.tensors import PYTENSOR, Elementwise, tensor
+from bayespt.priors.beta import log_beta_odds
 from bayespt.priors.inverted_gamma import log_inverted_gamma
 
 _STANDARD: dict[str, Callable[..., Any]] = {
@@ -134,7 +135,34 @@ class _Pivoted(Transform):  # type: ignore[misc]
         return inputs[-2] - _log_gamma_variate(value, inputs[-1], PYTENSOR)
 
     def log_jac_det(self, value: Values, *inputs: Values) -> Values:
-        return pt.log(0.7 / pt.sqrt(1 + inputs[-1]) + pt.sigmoid(-value) / inputs[-1])
+        return pt.log(_log_gamma_slope(value, inputs[-1]))
+
+
+def _log_gamma_slope(z: Values, events: Values) -> Values:
+    return 0.7 / pt.sqrt(1 + events) + pt.sigmoid(-z) / events
+
+
+class _PivotedOdds(Transform):  # type: ignore[misc]
+    """The same for log odds that are Gamma(failures)/Gamma(passes), the last two inputs."""
+
+    name = "pivoted"
+    ndim_supp = 0
+
+    @staticmethod
+    def _at(z: Values, failures: Values, passes: Values, xp: Namespace) -> Values:
+        return _log_gamma_variate(z, failures, xp) - _log_gamma_variate(-z, passes, xp)
+
+    def forward(self, value: Values, *inputs: Values) -> Values:
+        def solve(wanted: Array, failures: Array, passes: Array) -> Array:
+            return solve_increasing(lambda z: self._at(z, failures, passes, NUMPY) - wanted)
+
+        return Elementwise(solve)(value, *inputs[-2:])
+
+    def backward(self, value: Values, *inputs: Values) -> Values:
+        return self._at(value, inputs[-2], inputs[-1], PYTENSOR)
+
+    def log_jac_det(self, value: Values, *inputs: Values) -> Values:
+        return pt.log(_log_gamma_slope(value, inputs[-2]) + _log_gamma_slope(-value, inputs[-1]))
 
 
 def _no_draws(*_: Values, rng: np.random.Generator, size: Any) -> Array:
@@ -195,4 +223,26 @@ def log_theta(
         default_transform=transform,
         dims=dims,
         class_name="LogInvertedGamma",
+    )
+
+
+def log_odds(name: str, a: Values, b: Values, failures: Array, passes: Array, dims: Any) -> Any:
+    """The log odds of a chance that is Beta(a, b). The counts only steer the sampler."""
+    transform, a, b = _PivotedOdds(), tensor(a), tensor(b)
+
+    def random(a: Array, b: Array, *_: Array, rng: np.random.Generator, size: Any) -> Array:
+        return floats(log_gamma_draws(a, size, rng) - log_gamma_draws(b, size, rng))
+
+    return pm.CustomDist(
+        name,
+        a,
+        b,
+        a + failures,
+        b + passes,
+        logp=lambda x, a, b, *_: log_beta_odds(x, a, b, PYTENSOR),
+        random=random,
+        support_point=lambda _, size, *inputs: transform.backward(tensor(0), *inputs),
+        default_transform=transform,
+        dims=dims,
+        class_name="LogitBeta",
     )

@@ -6,10 +6,12 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import NoEstimateError
 from bayespt.families import Law, LifeFamily
+from bayespt.inference.demands import outcomes_of
 from bayespt.inference.fleets.hierarchy import Hierarchy
 from bayespt.inference.fleets.hyperprior import log_hyperprior
 from bayespt.inference.posteriors.conditional import theta_given
@@ -17,8 +19,10 @@ from bayespt.inference.posteriors.integral import Coordinate, coordinates_of
 from bayespt.inference.problem import Group, Problem
 from bayespt.notes import sentence
 from bayespt.numerics.peaks import scan
+from bayespt.numerics.stable import log_softplus
 from bayespt.priors import believed, shapes
-from bayespt.samples import Data, Fleet
+from bayespt.priors.beta import JEFFREYS, Beta, log_beta_odds
+from bayespt.samples import Data, Fleet, Sample
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Specification:
     @classmethod
     def of(cls, data: Any, family: Any, prior: Any, shape_priors: Any) -> "Specification":
         problem = Problem.of(data, family, prior, shape_priors)
+        if problem.data.on_demand:
+            return DemandSpecification.checked(problem)
         parameters, notes = [], []
         for block in problem.blocks:
             given, suffix = block.groups[0].shape_priors, problem.suffix(block.groups[0])
@@ -81,6 +87,13 @@ class Specification:
         failures = likelihood.events if likelihood.conjugate else self.data.n_failed
         return float(failures) / len(self.data)
 
+    def variables(self, unknowns: Mapping[str, Array]) -> dict[str, Array]:
+        """Draws of the unknowns, behind the variables that follow from them."""
+        logs = [f"log_theta{group.suffix}" for group in self.groups]
+        logs += ["log_mu"] * self.hierarchical
+        arrays = {name.removeprefix("log_"): np.exp(unknowns[name]) for name in logs}
+        return arrays | {name: unknowns[name] for name in (*logs, *unknowns)}
+
     def _at(self, point: Mapping[str, Array]) -> dict[str, Array]:
         return {p.name: p.value(point[p.name]) for p in self.parameters}
 
@@ -117,6 +130,57 @@ class Specification:
                 self.law(group, turned)
             ).T
         return densities
+
+
+class DemandSpecification(Specification):
+    """Pass/fail data. The unknowns are `log_odds` and, in a hierarchy, `nu` and `log_mean_odds`."""
+
+    @classmethod
+    def checked(cls, problem: Problem) -> "DemandSpecification":
+        spec = cls(problem, (), ())
+        if spec.hierarchical:
+            try:
+                spec.hierarchy  # noqa: B018
+            except NoEstimateError as error:
+                raise NoEstimateError(f"There is no posterior to draw from: {error}") from None
+        return spec
+
+    @property
+    def data(self) -> Sample | Fleet:
+        return self.groups[0].data
+
+    @property
+    def hierarchical(self) -> bool:
+        return isinstance(self.data, Fleet) and not isinstance(self.groups[0].prior, Beta)
+
+    @property
+    def prior(self) -> Beta:
+        """The prior outside a hierarchy."""
+        given = self.groups[0].prior
+        return given if isinstance(given, Beta) else JEFFREYS
+
+    @cached_property
+    def mean_events(self) -> float:
+        """The count of the rarer outcome in a unit, on average."""
+        seen = outcomes_of(self.groups[0])
+        return float(min(seen.events.mean(), seen.passes.mean()))
+
+    def beta(self, unknowns: Mapping[str, Values], xp: Namespace = NUMPY) -> dict[str, Values]:
+        """The a and b of a hierarchy."""
+        nu, log_odds = unknowns["nu"], unknowns["log_mean_odds"]
+        return {"a": nu * (1 + xp.exp(log_odds)), "b": nu * (1 + xp.exp(-log_odds))}
+
+    def law(self, group: Group, unknowns: Mapping[str, Values], xp: Namespace = NUMPY) -> Law:
+        return Law(group.family, -log_softplus(unknowns["log_odds"], xp), xp)
+
+    def variables(self, unknowns: Mapping[str, Array]) -> dict[str, Array]:
+        shared = self.beta(unknowns) if self.hierarchical else {}
+        return {"failure_probability": special.expit(unknowns["log_odds"]), **shared, **unknowns}
+
+    def log_prior(self, draws: Mapping[str, Array]) -> dict[str, Array]:
+        if self.hierarchical:
+            return super().log_prior(draws)
+        return {"log_odds": log_beta_odds(draws["log_odds"], self.prior.a, self.prior.b)}
 
 
 @with_limits

@@ -2,9 +2,11 @@
 
 from bayespt.targets.base import LifeTarget, Target, as_target
 from bayespt.targets.catalogue import Hazard, Mean, Power, Quantile, Reliability
+from bayespt.targets.demands import FailureProbability
 from bayespt.targets.stress_strength import StressStrength
 
 __all__ = [
+    "FailureProbability",
     "Hazard",
     "LifeTarget",
     "Mean",

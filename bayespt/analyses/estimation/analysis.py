@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from bayespt.analyses.estimation.prices import Price
 from bayespt.analyses.estimation.request import Request
 from bayespt.arrays import Array
 from bayespt.errors import NoEstimateError
+from bayespt.exact.rules import Rule
 from bayespt.exact.trial import TestedTrial, Trial
+from bayespt.notes import note
 
 UNDEFINED = "it is not defined for these data and this target. Use another estimator."
 
@@ -64,6 +67,10 @@ class Analysis(ABC):
     def trial(self, base: str, row: Row) -> Trial:
         """What a rule needs to combine the guess with the row of a base."""
         return TestedTrial(row.estimate, self.request.guess, self.p_value(), self.request.settings)
+
+    def price(self, base: str, rule: Rule) -> Price:
+        """What the guess gains and costs, where the trial is not an exact one."""
+        return {}, [note("price_not_exact")]
 
 
 def existing(values: Array, reason: str) -> Array:

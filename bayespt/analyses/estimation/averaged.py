@@ -8,6 +8,7 @@ from bayespt.analyses.estimation.analysis import Analysis, Row
 from bayespt.analyses.estimation.bayes_rows import BayesRows, Cells
 from bayespt.analyses.estimation.bounds import bound_row, only_bounds
 from bayespt.analyses.estimation.cautions import misfits
+from bayespt.analyses.estimation.general import by_count
 from bayespt.analyses.estimation.request import Request
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
@@ -29,6 +30,9 @@ class AveragedAnalysis(Analysis):
         if isinstance(request.target, Power):
             raise DataError(sentence("average_needs_life"))
         self._bayes = BayesRows(self)
+        self._counted = None if request.problem.priors else by_count(request)
+        if self._counted is not None:
+            self.test = self._counted.test
 
     def default_bases(self) -> list[str]:
         return ["bayes"]
@@ -47,6 +51,8 @@ class AveragedAnalysis(Analysis):
         request, bayes = self.request, self._bayes
         if only_bounds(request.problem):
             return bound_row(self)
+        if self._counted is not None:
+            return self._counted.row("mle")
         posterior = bayes.posterior
         blocks = [
             (prefix, block)
@@ -85,5 +91,7 @@ class AveragedAnalysis(Analysis):
         if only_bounds(self.request.problem):
             self.notes.append(note("no_p_value", error="There is only a bound."))
             return np.full(self.request.shape, np.nan)
+        if self._counted is not None:
+            return self._counted.p_value()
         below = self._bayes.cells.cdf(floats(self.request.guess))
         return floats(2 * np.minimum(below, 1 - below))

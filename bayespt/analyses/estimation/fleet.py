@@ -17,7 +17,7 @@ from bayespt.inference.fleets.fitting import FleetFit
 from bayespt.notes import note
 from bayespt.numerics.batches import blocks
 
-_BORROWING = ("eb", "hierarchical")
+BORROWING = ("eb", "hierarchical")
 _INTERVAL_NOTES = {"plug-in": "eb_plug_in", "pooled": "eb_pooled"}
 
 
@@ -30,20 +30,26 @@ class FleetAnalysis(Analysis):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         self._problem = problem = FleetProblem(request)
-        self._own = (SharedShapeUnits if request.family.free else KnownUnits)(problem)
+        self._own = self._alone()
         self.notes = self._own.notes
-        self.variables["events"] = ("unit", problem.units.events.astype(int))
-        if not request.family.free or problem.has_fit:
-            self.variables["total"] = ("unit", np.ravel(problem.statistic.total))
         if problem.has_fit:
             self.variables |= problem.fit.scalars
+
+    def _alone(self) -> Analysis:
+        """The analysis of each unit on its own data, which it adds to the variables."""
+        problem, free = self._problem, self.request.family.free
+        own = (SharedShapeUnits if free else KnownUnits)(problem)
+        self.variables["events"] = ("unit", problem.units.events.astype(int))
+        if not free or problem.has_fit:
+            self.variables["total"] = ("unit", np.ravel(problem.statistic.total))
+        return own
 
     @property
     def test(self) -> str:
         return self._own.test
 
     def default_bases(self) -> list[str]:
-        return ["mle", "umvue", *["bayes"] * (self.request.problem.priors is not None), *_BORROWING]
+        return ["mle", "umvue", *["bayes"] * (self.request.problem.priors is not None), *BORROWING]
 
     def default_rules(self, bases: list[str]) -> list[str]:
         return self._own.default_rules([base for base in bases if base != "hierarchical"])
@@ -52,7 +58,7 @@ class FleetAnalysis(Analysis):
         return self._own.p_value()
 
     def trial(self, base: str, row: Row) -> Trial:
-        return super().trial(base, row) if base in _BORROWING else self._own.trial(base, row)
+        return super().trial(base, row) if base in BORROWING else self._own.trial(base, row)
 
     def row(self, base: str) -> Row:
         if base == "eb":
@@ -80,6 +86,16 @@ class FleetAnalysis(Analysis):
 
     @with_limits
     def _empirical(self, fit: FleetFit) -> Row:
+        estimate, notes = self._plug_in(fit)
+        notes = [*fit.notes, *notes]
+        if self.request.interval != "plugin":
+            return self._with_interval("eb", estimate, [*notes, note("eb_hierarchical")])
+        kind = "pooled" if fit.peak.at_boundary else "plug-in"
+        notes.append(note(_INTERVAL_NOTES[kind]))
+        return Row(estimate, *self._plug_in_bounds(fit), kind, tuple(notes))
+
+    def _plug_in(self, fit: FleetFit) -> tuple[Array, list[str]]:
+        """The estimates under the fitted prior, and any notes on them."""
         request, problem = self.request, self._problem
         quantity, statistic = quantity_of(request.target, fit.family), problem.statistic
         # A mean without a closed form takes hundreds of nodes a unit.
@@ -87,13 +103,14 @@ class FleetAnalysis(Analysis):
         units = (Totals(statistic.events[part], statistic.total[part]) for part in parts)
         found = [plug_in.plug_in(fit.peak, some, quantity) for some in units]
         estimate, median = (np.concatenate(x) for x in zip(*found, strict=True))
-        notes = [*fit.notes, *problem.median_notes("eb", median)]
-        if request.interval != "plugin":
-            notes.append(note("eb_hierarchical"))
-            return self._with_interval("eb", estimate, notes)
-        posterior, kind = plug_in.posterior(fit.peak, statistic), "plug-in"
+        return estimate, problem.median_notes("eb", median)
+
+    def _plug_in_bounds(self, fit: FleetFit) -> tuple[Array, Array]:
+        """The interval under the fitted prior or, on the boundary, that of the pooled units."""
+        request, statistic = self.request, self._problem.statistic
+        posterior = plug_in.posterior(fit.peak, statistic)
         if fit.peak.at_boundary:
             events, total = np.sum(statistic.events), np.sum(statistic.total)
-            posterior, kind = Totals(events, total, np.any(statistic.by_time)), "pooled"
-        bounds = confidence.interval(posterior, quantity, request.tails)
-        return Row(estimate, *bounds, kind, (*notes, note(_INTERVAL_NOTES[kind])))
+            posterior = Totals(events, total, np.any(statistic.by_time))
+        quantity = quantity_of(request.target, fit.family)
+        return confidence.interval(posterior, quantity, request.tails)

@@ -1,5 +1,6 @@
 """Estimation with free parameters, or from a sample that has no (k, S)."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,16 +14,18 @@ from bayespt.errors import NoEstimateError
 from bayespt.exact.quantities import quantity_of
 from bayespt.exact.trial import Trial
 from bayespt.families import Family
+from bayespt.inference.demands import single_look
 from bayespt.inference.fits.diagnosis import explanation
 from bayespt.inference.fits.fitted import fitted_values
 from bayespt.inference.fits.maximum import Status, maximum
+from bayespt.inference.problem import Problem
 from bayespt.inference.procedures.choice import procedure_for
 from bayespt.inference.procedures.procedure import TESTS, Procedure, Question
 from bayespt.inference.procedures.ratio import OneSided
 from bayespt.likelihood.model import Model
 from bayespt.notes import note, sentence
-from bayespt.samples import Fleet, groups_of
-from bayespt.targets import Power
+from bayespt.samples import Fleet, Sample, groups_of
+from bayespt.targets import Power, Reliability
 
 
 class GeneralAnalysis(Analysis):
@@ -74,6 +77,8 @@ class GeneralAnalysis(Analysis):
     def _outcome(self) -> Procedure | str:
         """The test, or the reason why there is none."""
         request = self.request
+        if self.model.axes and (counted := by_count(request)) is not None:
+            return counted.procedure
         flat = {
             name: np.broadcast_to(values, request.shape).ravel()
             for name, values in request.target.arguments.items()
@@ -150,6 +155,18 @@ class GeneralAnalysis(Analysis):
         if isinstance(self._outcome, str):
             raise NoEstimateError("without a maximum-likelihood fit, the guess cannot be tested.")
         return super().trial(base, row)
+
+
+def by_count(request: Request) -> GeneralAnalysis | None:
+    """The analysis of R(t) at the age of a single inspection, which is the same in any family."""
+    data, target = request.data, request.target
+    if not (
+        isinstance(data, Sample) and isinstance(target, Reliability) and request.test == "auto"
+    ):
+        return None
+    if (look := single_look(data.terms)) is None or np.any(target.t != look[0]):
+        return None
+    return GeneralAnalysis(replace(request, problem=Problem.of(data, "exponential")))
 
 
 def _range_notes(estimate: Array, lower: Array, upper: Array, request: Request) -> list[str]:

@@ -31,9 +31,11 @@ def guess_row(analysis: Analysis, rule: str, base: str, row: Row) -> Row:
             kept = note("rule_kept_base", rule=rule, base=base)
             row = replace(row, notes=(*row.notes, kept))
         existing(estimate, _NO_MOMENTS)
-    price: prices.Price = {}, [note("price_not_exact")] * analysis.request.prices
-    if isinstance(trial, ExactTrial) and analysis.request.prices:
+    price: prices.Price = {}, []
+    if analysis.request.prices and isinstance(trial, ExactTrial):
         price = prices.efficiencies(trial, RULES[rule])
+    elif analysis.request.prices:
+        price = analysis.price(base, RULES[rule])
     columns, notes = price
     notes = [*row.notes, *_caveats(rule, trial), *notes]
     row = replace(row, estimate=estimate, notes=tuple(notes), extras=row.extras | columns)

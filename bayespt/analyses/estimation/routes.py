@@ -5,7 +5,9 @@ from collections.abc import Callable
 from bayespt.analyses.estimation.analysis import Analysis
 from bayespt.analyses.estimation.averaged import AveragedAnalysis
 from bayespt.analyses.estimation.bounds import RangeAnalysis, only_bounds
+from bayespt.analyses.estimation.demands import DemandAnalysis
 from bayespt.analyses.estimation.fleet import FleetAnalysis
+from bayespt.analyses.estimation.fleet_demands import DemandFleetAnalysis
 from bayespt.analyses.estimation.one_family import one_family
 from bayespt.analyses.estimation.request import Request
 from bayespt.analyses.estimation.stages import TwoStageAnalysis
@@ -18,7 +20,9 @@ def analysis_of(request: Request) -> Analysis:
     problem = request.problem
     route: Callable[[Request], Analysis] = one_family
     if isinstance(request.data, Fleet):
-        route = FleetAnalysis
+        route = DemandFleetAnalysis if request.data.on_demand else FleetAnalysis
+    elif request.data.on_demand:
+        route = DemandAnalysis
     elif isinstance(request.data, TwoStage):
         route = TwoStageAnalysis
     elif problem.averaged:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayespt import arguments
-from bayespt.analyses.sensitivity import priors, verdict
+from bayespt.analyses.sensitivity import demands, priors, verdict
 from bayespt.analyses.sensitivity.cells import Inquiry, evaluate
 from bayespt.errors import DataError
 from bayespt.exact.confidence import Tails
@@ -17,7 +17,7 @@ from bayespt.notes import note, sentence
 from bayespt.priors import InvertedGamma
 from bayespt.results import Grid, as_axis, attributes
 from bayespt.samples import Data, unit_axis
-from bayespt.targets import Hazard, Power, Target
+from bayespt.targets import FailureProbability, Hazard, Power, Target
 
 MOST_CELLS = 5_000_000
 MOST_INTEGRALS = 20_000
@@ -40,7 +40,7 @@ def sensitivity(
     shape_priors: Any = None,
     doubt: float | None = None,
 ) -> xr.Dataset:
-    """The Bayes estimate under each inverted-gamma prior of a grid.
+    """The Bayes estimate under each prior of a grid.
 
     Args:
         data: A sample; or a `Fleet` or a `Pair`, whose members all get the same prior.
@@ -50,7 +50,8 @@ def sensitivity(
         nu: See `mu`.
         threshold: A requirement on the target. It is met when its probability reaches `level`.
         prior_mean: With `prior_strength`, another way to span the grid: the mean of θ, and the
-            worth in failures (nu). Left out, they span a wide range around the data.
+            worth in failures (nu). Left out, they span a wide range around the data. For demands
+            the priors are betas, with this mean failure probability and with `a` as their worth.
         prior_strength: See `prior_mean`.
         at: The time at which the priors are anchored, as in `InvertedGamma`.
         meets: Whether the target has to be "above" or "below" the threshold. By default a failure
@@ -64,7 +65,8 @@ def sensitivity(
         Over the grid: `estimate`, `lower`, `upper`, `log_marginal` (up to a constant),
         `prior_p_value` and `plausible`. Over the plausible priors: the `least` and the `greatest`
         estimate. With a threshold: its `probability`, whether that `meets` the level, whether the
-        decision `flips`, and where (`flip_at`). The empirical-Bayes point: `eb_mu` and `eb_nu`.
+        decision `flips`, and where (`flip_at`). The empirical-Bayes point: `eb_mu` and `eb_nu`,
+        or for demands `eb_a`, `eb_b` and `eb_mean`.
 
     >>> import bayespt as bp
     >>> result = sensitivity(bp.Records([2, 5, 9, 14]), mu=[4, 10], nu=[3, 5])
@@ -81,18 +83,26 @@ def sensitivity(
         if unit_axis(data):
             raise DataError(sentence("robust_fleet"))
     question = Inquiry(problem, Tails.of(level, side), threshold, doubt)
-    axes, at = priors.axes(
-        question, at, mu=mu, nu=nu, prior_mean=prior_mean, prior_strength=prior_strength
-    )
+    span = {"mu": mu, "nu": nu, "prior_mean": prior_mean, "prior_strength": prior_strength}
+    if data.on_demand:
+        axes = demands.axes(question, at=at, doubt=doubt, **span)
+    else:
+        axes, at = priors.axes(question, at, **span)
     scale, weight = axes
     grid, prior_grid = Grid.of(axes | target.arguments), Grid.of(axes)
     _check_size(problem, grid.behind(unit_axis(data)))
     flat = {name: np.broadcast_to(v, grid.shape).ravel() for name, v in grid.arrays.items()}
-    scales = flat[scale] * (1 if scale == "mu" else flat[weight] - 1)
-    prior = InvertedGamma(mu=scales, nu=flat[weight], at=at)
-    columns, said = evaluate(
-        question, prior, target.given(**{k: flat[k] for k in target.arguments})
-    )
+    said: tuple[str, ...]
+    cells = target.given(**{k: flat[k] for k in target.arguments})
+    if data.on_demand:
+        columns, said = demands.evaluate(question, flat[scale], flat[weight], cells), ()
+        p_values, best = columns["prior_p_value"], demands.best_fit(question)
+    else:
+        scales = flat[scale] * (1 if scale == "mu" else flat[weight] - 1)
+        prior = InvertedGamma(mu=scales, nu=flat[weight], at=at)
+        columns, said = evaluate(question, prior, cells)
+        p_values = priors.p_values(question, prior, columns["log_marginal"])
+        best = priors.best_fit(question, at)
     notes = [*said, note("grid_prior_worth", weight=weight.removeprefix("prior_"))]
 
     finite = np.isfinite(columns["mean"]).all()
@@ -105,7 +115,6 @@ def sensitivity(
     if threshold is not None:
         meets = _direction(target, meets)
         answers["probability"] = 1 - columns["below"] if meets == "above" else columns["below"]
-    p_values = priors.p_values(question, prior, columns["log_marginal"])
     checks = {"log_marginal": columns["log_marginal"], "prior_p_value": p_values}
     checks |= {name: columns[name] for name in ("prior_weight",) if name in columns}
     checks["plausible"] = p_values >= CONFLICT
@@ -116,10 +125,10 @@ def sensitivity(
     variables |= {k: (prior_grid.dims, v.reshape(grid.shape)[first]) for k, v in checks.items()}
     attrs = problem.described(target) | {"level": level, "side": side, "at": at, "doubt": doubt}
     attrs |= {"threshold": threshold, "meets": meets if threshold is not None else None}
-    result = xr.Dataset(variables | priors.best_fit(question, at), coords=full.coords)
+    result = xr.Dataset(variables | best, coords=full.coords)
     result.attrs = attributes("sensitivity", (), **attrs)
     over = list(prior_grid.dims)
-    found = verdict.add_range(result, over) + verdict.beyond_the_grid(result, prior.nu)
+    found = verdict.add_range(result, over) + verdict.beyond_the_grid(result, flat[weight])
     if threshold is not None:
         along = as_axis(scale, axes[scale]).astype(float).rename(scale)
         found += verdict.add_flip(result, over, along, f"{target.label} is {meets} {threshold:g}")
@@ -129,13 +138,17 @@ def sensitivity(
 def _direction(target: Target, meets: str | None) -> str:
     if meets is not None:
         return arguments.choice("meets", meets, ("above", "below"))
-    rate = isinstance(target, Hazard) or (isinstance(target, Power) and np.all(target.p < 0))
+    rate = isinstance(target, Hazard | FailureProbability) or (
+        isinstance(target, Power) and np.all(target.p < 0)
+    )
     return "below" if rate else "above"
 
 
 def _check_size(problem: Problem, grid: Grid) -> None:
     cells = int(np.prod(grid.shape, dtype=float))
-    most = MOST_INTEGRALS if problem.statistic is None else MOST_CELLS
+    most = (
+        MOST_INTEGRALS if problem.statistic is None and not problem.data.on_demand else MOST_CELLS
+    )
     if cells > most:
         raise DataError(
             f"The grid has {cells:,} cells, and the limit is {most:,}. Use a coarser one."

@@ -13,6 +13,7 @@ from bayespt.samples import (
     Censored,
     Complete,
     Data,
+    Demands,
     Exposure,
     Fleet,
     Intervals,
@@ -110,6 +111,12 @@ class Design:
             failures = int(arguments.single("events", events, arguments.whole))
             return cls(f"exposure to failure {failures}", Exposure(failures, 1, stopped="failure"))
         raise DataError("An exposure ends at a time or at a failure. Give time= or events=.")
+
+    @classmethod
+    def demands(cls, n: int) -> Self:
+        """`n` demands, each of which passes or fails."""
+        sample = Demands(0, n)
+        return cls(f"{sample.demands} demands", sample)
 
     @classmethod
     def pooled(cls, designs: Iterable[Any]) -> Self:

@@ -1,6 +1,6 @@
 """`simulate`: samples of a design from a known truth."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -11,8 +11,12 @@ from bayespt.analyses.simulation.designs import template
 from bayespt.arrays import Array, Seed, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Law, LifeFamily, as_family
-from bayespt.priors import InvertedGamma
-from bayespt.samples import Data, Fleet, Pair, groups_of, per_group
+from bayespt.inference.demands import EXPONENTIAL, Outcomes
+from bayespt.notes import sentence
+from bayespt.priors import Beta, InvertedGamma
+from bayespt.samples import Data, Fleet, Pair, demand_counts, groups_of, per_group
+from bayespt.samples.demands import draw_failures
+from bayespt.targets import FailureProbability
 
 BLOCK = 25
 """The replications that share a seed. Changing it changes every seeded result."""
@@ -48,7 +52,7 @@ class Truth:
 
     template: Data
     families: tuple[LifeFamily, ...]
-    thetas: tuple[Array | InvertedGamma, ...]
+    thetas: tuple[Array | InvertedGamma | Beta, ...]
 
     @classmethod
     def of(cls, design: Any, family: Any, theta: Any, stress_theta: Any) -> "Truth":
@@ -62,6 +66,8 @@ class Truth:
                     f'Give it as bp.family("{side.name}", {side.free[0]}=...), or in a study as '
                     f'parameters={{"{side.free[0]}": ...}} to have it estimated.'
                 )
+            if part.on_demand and side.name != "exponential":
+                raise DataError(sentence("demands_family"))
             if part.exponential_only and side.name != "exponential":
                 raise DataError(
                     "An exposure keeps no ages, so it can be drawn only from the exponential "
@@ -92,6 +98,9 @@ class Truth:
                 return Pair(data.strength.draw(law, rng), data.stress.draw(laws[1], rng))
             if not isinstance(data, Fleet):
                 return data.draw(law, rng)
+            if data.on_demand:
+                demands = demand_counts(data)[1]
+                return Fleet.from_demands(draw_failures(demands, law, rng), demands, data.names)
             if data.poisson and data.terms.time.size == len(data):
                 failures = rng.poisson(data.terms.time / np.exp(law.log_theta))
                 return Fleet.from_counts(failures, data.terms.time, data.names)
@@ -111,7 +120,25 @@ def families_of(data: Data, family: Any) -> tuple[LifeFamily, ...]:
     return tuple(map(as_family, per_group(data, "family", family)))
 
 
-def _checked_theta(name: str, theta: Any, data: Data) -> Array | InvertedGamma:
+def _checked_theta(name: str, theta: Any, data: Data) -> Array | InvertedGamma | Beta:
+    if not data.on_demand:
+        return _checked_values(name, theta, data, arguments.positive)
+    if isinstance(theta, Beta):
+        return theta
+    if isinstance(theta, InvertedGamma):
+        raise DataError("For demands, theta is a probability or a bp.Beta.")
+    chances = _checked_values(name, theta, data, _chance)
+    return floats(np.exp(FailureProbability().log_theta(chances, EXPONENTIAL)))
+
+
+def _chance(name: str, values: Any) -> Array:
+    meaning = "the chance that a demand fails, between 0 and 1"
+    return arguments.require(name, values, lambda x: (x > 0) & (x < 1), meaning)
+
+
+def _checked_values(
+    name: str, theta: Any, data: Data, check: Callable[[str, Any], Array]
+) -> Array | InvertedGamma:
     if isinstance(theta, InvertedGamma):
         for field in ("mu", "nu"):
             arguments.single(field, getattr(theta, field), arguments.positive)
@@ -119,13 +146,13 @@ def _checked_theta(name: str, theta: Any, data: Data) -> Array | InvertedGamma:
     if isinstance(theta, Mapping):
         if not isinstance(data, Fleet) or set(theta) != set(data.names):
             raise DataError(f"A mapping for {name} must name each unit of a fleet, and no other.")
-        return arguments.positive(name, [theta[unit] for unit in data.names])
-    return floats(arguments.single(name, theta, arguments.positive))
+        return check(name, [theta[unit] for unit in data.names])
+    return floats(arguments.single(name, theta, check))
 
 
 @with_limits
 def _log_theta(
-    theta: Array | InvertedGamma,
+    theta: Array | InvertedGamma | Beta,
     family: LifeFamily,
     shape: tuple[int, ...],
     rng: np.random.Generator,
@@ -133,6 +160,8 @@ def _log_theta(
     if isinstance(theta, InvertedGamma):
         theta.check_anchor(family)
         return floats(theta.log_theta_at(np.log(rng.gamma(theta.nu, size=shape)), family))
+    if isinstance(theta, Beta):
+        return Outcomes(np.full(shape, theta.a), np.full(shape, theta.b)).draw(rng)
     return np.broadcast_to(np.log(theta), shape)
 
 
@@ -172,6 +201,7 @@ def simulate(
         family: The true family, with all its parameters. A pair may have (strength, stress).
         theta: The true θ, which for a Weibull is scale**shape. An `InvertedGamma` draws it anew
             for each sample and each unit of a fleet, and a mapping fixes it for each unit by name.
+            For demands it is the chance that one fails, which a `Beta` draws anew.
         stress_theta: The θ of a pair's stresses, 1 unless given.
         size: How many samples.
         seed: With the same seed, these are the samples that `study` analyses. Without one, each

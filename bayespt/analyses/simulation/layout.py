@@ -15,7 +15,7 @@ from bayespt.analyses.simulation.drawing import Truth, families_of
 from bayespt.analyses.simulation.replication import Cell
 from bayespt.errors import DataError
 from bayespt.families import LifeFamily
-from bayespt.priors import InvertedGamma
+from bayespt.priors import Beta, InvertedGamma
 from bayespt.results import Grid, as_axis
 from bayespt.samples import Data, Fleet
 from bayespt.targets import Target
@@ -110,7 +110,7 @@ class Plan:
             if isinstance(theta := getattr(self, name), InvertedGamma):
                 add(f"{name}.mu", f"{prefix}mu", theta.mu)
                 add(f"{name}.nu", f"{prefix}nu", theta.nu)
-            elif not isinstance(theta, Mapping):
+            elif not isinstance(theta, Mapping | Beta):
                 add(name, name, theta)
         for name, values in self.parameters.items():
             add(f"parameters.{name}", name, values, arguments.non_negative)

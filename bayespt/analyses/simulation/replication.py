@@ -13,6 +13,7 @@ from bayespt.analyses.simulation.drawing import Block, Truth
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Law
+from bayespt.inference.demands import odds_at, value_at
 from bayespt.targets import LifeTarget, Target
 
 PER_ESTIMATOR = ("error", "squared", "absolute", "infinite", "covered")
@@ -140,6 +141,8 @@ def true_value(target: Target, laws: tuple[Law, ...]) -> Array:
 def _guess(cell: Cell, laws: tuple[Law, ...], truth: Array) -> Any:
     if cell.ratio is None:
         return cell.guess
+    if cell.truth.template.on_demand:
+        return value_at(cell.target, cell.ratio * odds_at(laws[0].log_theta))
     if not isinstance(cell.target, LifeTarget):
         return cell.ratio * truth / (1 - truth + cell.ratio * truth)
     return cell.target.value(Law(laws[0].family, laws[0].log_theta + np.log(cell.ratio)))

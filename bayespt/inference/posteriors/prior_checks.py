@@ -11,12 +11,13 @@ from bayespt.exact.conjugate import worth
 from bayespt.exact.pivots import RatioPivot
 from bayespt.exact.sufficient import totals
 from bayespt.families import Family, Law
+from bayespt.inference.demands import outcomes_of, prior_of
 from bayespt.inference.posteriors.conditional import Conjugate
 from bayespt.inference.posteriors.integral import Integral
 from bayespt.inference.posteriors.joint import ExactPosterior, required_posterior
 from bayespt.inference.problem import Group, Problem
 from bayespt.notes import note
-from bayespt.priors import FLAT, InvertedGamma, Reference, Robust, believed
+from bayespt.priors import FLAT, JEFFREYS, InvertedGamma, Reference, Robust, believed
 from bayespt.samples import Fleet, Sample, unit_axis
 
 CONFLICT = 0.05
@@ -90,6 +91,8 @@ def _averaged(data: Sample, integral: Integral, prior: InvertedGamma) -> Array:
 
 def assess(problem: Problem) -> tuple[list[str], dict[str, Any]]:
     """The notes on the prior, and the variables `prior_failures` and `prior_p_value`."""
+    if problem.data.on_demand:
+        return _assess_beta(problem.groups[0])
     notes: list[str] = []
     variables: dict[str, Any] = {}
     for group, prefix in zip(problem.groups, problem.prefixes, strict=True):
@@ -115,14 +118,30 @@ def _assess(group: Group, prior: InvertedGamma) -> tuple[list[str], dict[str, An
     p_values = conflict(group, prior)
     if p_values is None:
         return [*notes, note("prior_unchecked", name=name)], variables
-    variables["prior_p_value"] = ("unit", p_values) if units else p_values.item()
+    code = "prior_conflict" if prior is group.prior else "robust_conflict"
+    said, checked = _verdict(group, p_values, code, name)
+    return notes + said, variables | checked
+
+
+def _assess_beta(group: Group) -> tuple[list[str], dict[str, Any]]:
+    if (prior := prior_of(group)) is None or group.prior is JEFFREYS:
+        return [note("jeffreys_prior")] * (not unit_axis(group.data)), {}
+    a, demands = prior.events, prior.events + prior.passes
+    worth = note("beta_worth", a=a, s="s" * (a != 1), demands=demands)
+    said, checked = _verdict(group, outcomes_of(group).conflict(prior), "beta_conflict", "prior")
+    return [worth, *said], {"prior_failures": a} | checked
+
+
+def _verdict(
+    group: Group, p_values: Array, code: str, name: str
+) -> tuple[list[str], dict[str, Any]]:
+    """The note of this code if the p-values show a conflict, and their variable."""
+    units = unit_axis(group.data).get("unit")
+    variables = {"prior_p_value": ("unit", p_values) if units else p_values.item()}
     # Among many units a few small p-values are expected.
     least = min(float(p_values.min()) * p_values.size, 1.0)
-    if least < CONFLICT:
-        whose = f" of unit {units[int(p_values.argmin())]!r}" if units else ""
-        code = "prior_conflict" if prior is group.prior else "robust_conflict"
-        notes.append(note(code, name=name, whose=whose, least=least))
-    return notes, variables
+    whose = f" of unit {units[int(p_values.argmin())]!r}" if units else ""
+    return [note(code, name=name, whose=whose, least=least)] * (least < CONFLICT), variables
 
 
 def prior_weights(problem: Problem, posterior: ExactPosterior) -> tuple[list[str], dict[str, Any]]:

@@ -8,10 +8,11 @@ import numpy as np
 from bayespt.arrays import Seed
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family
+from bayespt.inference.demands import single_look
 from bayespt.inference.procedures.bootstrap import Bootstrap, thinned
 from bayespt.inference.procedures.conditional import Conditional
 from bayespt.inference.procedures.invariant import Invariant
-from bayespt.inference.procedures.pivotal import FixedTransform, Threshold, TotalHazard
+from bayespt.inference.procedures.pivotal import Binomial, FixedTransform, Threshold, TotalHazard
 from bayespt.inference.procedures.procedure import Procedure, Question
 from bayespt.inference.procedures.ratio import LikelihoodRatio
 from bayespt.inference.procedures.wald import Wald
@@ -88,6 +89,8 @@ def _replications(question: Question, designs: Sequence[Sample]) -> int:
 
 def _exact(question: Question, samples: Sequence[Sample]) -> Procedure | None:
     model, target = question.model, question.target
+    if not (model.axes or model.paired) and (look := single_look(samples[0].terms)):
+        return Binomial(question, *look)
     if Invariant.applies(question, samples):
         return Invariant(question)
     other = isinstance(target, ParameterValue) or (model.paired and isinstance(target, LifeTarget))

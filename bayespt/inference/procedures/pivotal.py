@@ -1,4 +1,4 @@
-"""Tests that rest on a gamma pivot, without a search or a simulation."""
+"""Tests that rest on a gamma pivot or on a count, without a search or a simulation."""
 
 import numpy as np
 from scipy import special
@@ -6,7 +6,9 @@ from scipy import special
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.exact.pivots import GammaPivot, Pivot, RatioPivot
 from bayespt.families import Law
+from bayespt.inference.demands import Outcomes
 from bayespt.inference.procedures.procedure import Procedure, Question
+from bayespt.notes import note
 from bayespt.numerics.stable import weighted_sum
 from bayespt.samples.base import PivotSide
 from bayespt.targets import Mean, Quantile, Reliability
@@ -54,6 +56,23 @@ class TotalHazard(Procedure):
         return _signed(
             question, cells, -score if family.rising == (self.side == "above") else score
         )
+
+
+class Binomial(Procedure):
+    """All units were looked at once, at one age, and a value fixes the chance of failing by it."""
+
+    name = "exact"
+
+    def __init__(self, question: Question, age: float, outcomes: Outcomes) -> None:
+        super().__init__(question)
+        self.age, self.outcomes = age, outcomes
+        self.notes.append(note("single_look"))
+
+    @with_limits
+    def score(self, value: Array, cells: Array) -> Array:
+        law = Law(self.question.fits[cells].law.family, _log_theta(self.question, value, cells))
+        score = _normal_score(*self.outcomes.tails(-law.log_cumulative_hazard(floats(self.age))))
+        return _signed(self.question, cells, score if law.family.rising else -score)
 
 
 class FixedTransform(Procedure):
