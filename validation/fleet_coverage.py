@@ -65,7 +65,7 @@ DESIGNS = DENSE | SPARSE | DEMANDS
 CELLS = [
     (design, size, fleets[size], spread)
     for designs, fleets, spreads in (
-        (DENSE, {5: 800, 10: 400, 30: 200}, SPREADS),
+        (DENSE, {5: 800, 10: 800, 30: 200}, SPREADS),
         (SPARSE, {10: 300, 40: 120}, ("identical", "different", "very different")),
         (DEMANDS, {5: 250, 20: 100}, ("identical", "different", "very different")),
     )

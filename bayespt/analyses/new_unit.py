@@ -60,7 +60,7 @@ def predict_unit(
     grid = Grid.of(target.arguments)
     laid_out = target.given(**grid.arrays)
     assert isinstance(laid_out, LifeTarget)
-    if not family.free:
+    if not (family.free or fleet.on_demand):
         quantity_of(laid_out, family)  # refuses a time at which no unit can fail
     try:
         hierarchy = Hierarchy(fleet, family, shape_priors, nu)

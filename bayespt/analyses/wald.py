@@ -51,6 +51,8 @@ def wald_test(
     (False, [6.886, 0.771])
     """
     problem = Problem.of(as_sample(data, "data"), family)
+    if problem.data.on_demand:
+        raise DataError("Demands have an exact test. Give a guess to bp.estimate.")
     alpha = arguments.single("alpha", alpha, arguments.probability)
     if not isinstance(guess, Mapping) or not guess:
         raise DataError('guess must give values by name, as in {"theta": 3.5, "shape": 1}.')

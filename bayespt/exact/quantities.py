@@ -11,8 +11,18 @@ from bayespt.errors import DataError
 from bayespt.exact.pivots import GammaPivot, at_logit
 from bayespt.exact.statistic import PairTotals, Statistic
 from bayespt.families import Family, Law, LifeFamily, proportional
+from bayespt.notes import sentence
 from bayespt.numerics.quadrature import average_over_probability
-from bayespt.targets import Hazard, Mean, Power, Quantile, Reliability, StressStrength, Target
+from bayespt.targets import (
+    FailureProbability,
+    Hazard,
+    Mean,
+    Power,
+    Quantile,
+    Reliability,
+    StressStrength,
+    Target,
+)
 
 EXACT_RISK = "An exact risk", "bp.study can simulate it."
 _NEAR_ONE = 0.99
@@ -256,6 +266,8 @@ def quantity_of(target: Target, family: LifeFamily) -> Quantity:
     match target:
         case Power(p):
             return PowerLaw(p)
+        case FailureProbability():
+            raise DataError(sentence("demands_risk"))
         case StressStrength():
             return Share(not family.rising)
         case Reliability(t):
