@@ -56,6 +56,7 @@ from bayespt.samples import (
     TwoStage,
     TypeII,
 )
+from bayespt.samples.regression import Regression
 from bayespt.targets import (
     FailureProbability,
     Hazard,
@@ -95,6 +96,7 @@ __all__ = [
     "Progressive",
     "Quantile",
     "Records",
+    "Regression",
     "Reliability",
     "ReliabilityWarning",
     "ScaleFamily",
