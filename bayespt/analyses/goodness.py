@@ -177,7 +177,7 @@ def _bootstrap(
     found = [floats([])]
     for block in blocks(size, design.terms.time.size + design.n_failed, _BATCH_CELLS):
         terms = design.replicate(law, rng, block.stop - block.start)
-        failures = np.sum(terms.exact + np.maximum(terms.below, 0) + terms.between, axis=-1)
+        failures = terms.failures.sum(axis=-1)
         if (enough := failures > 1 + len(family.free)).any():
             terms = terms if enough.all() else terms[enough]
             fits = fit_batch(terms, family, start=law.family)
@@ -203,7 +203,7 @@ def _thinned(sample: Sample, law: Law) -> Sample:
         return sample
     if isinstance(sample, Pooled):
         return Pooled([_thinned(part, law) for part in parts_of(sample)])
-    if not isinstance(sample, Censored | Intervals):
+    if not (isinstance(sample, Censored | Intervals) and sample.independent_rows):
         return sample
     rows = np.flatnonzero(terms.above)
     rows = rows[np.argsort(terms.time[rows])]
@@ -219,5 +219,6 @@ def _thinned(sample: Sample, law: Law) -> Sample:
     stand_for = np.diff(np.round(np.cumsum(share / chance[picks])), prepend=0)
     counts = np.append(sample.counts[others], stand_for)
     if isinstance(sample, Intervals):
-        return Intervals(sample.lower[kept], sample.upper[kept], counts=counts)
+        lower, upper = sample.lower[kept], sample.upper[kept]
+        return Intervals(lower, upper, counts=counts, entry=terms.entry[kept])
     return Censored(sample.times[kept], sample.failed[kept], counts=counts, entry=terms.entry[kept])

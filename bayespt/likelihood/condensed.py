@@ -17,17 +17,17 @@ def condensed(terms: Terms) -> Terms:
     and skewness. That errs by the fourth power of the bin's width, which shrinks with the number
     of rows so that the whole log-likelihood stays within about 1e-3.
     """
-    if (terms.above < 0).any() or (terms.below < 0).any():  # records, whose rows have to cancel
+    # The rows of records and of truncated units have to cancel.
+    if any((weights < 0).any() for weights in (terms.above, terms.below, terms.between)):
         return terms
     logs = np.log(terms.ends[terms.failed])
     width = float(np.std(logs)) * terms.time.size**-0.25 if logs.size else 0.0
-    late = (terms.exact + terms.above) * (terms.entry > 0)
     parts = []
     for name, sign, weights, times in (
         ("exact", 1, terms.exact, terms.time),
         ("above", 1, terms.above, terms.time),
         ("below", 1, terms.below, terms.time),
-        ("above", -1, late, terms.entry),
+        ("above", -1, terms.entering, terms.entry),
     ):
         if (rows := (weights > 0) & (times > 0)).any():
             times, weights = _binned(times[rows], weights[rows], width)

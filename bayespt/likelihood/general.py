@@ -64,7 +64,7 @@ class Likelihood:
     @cached_property
     def exact_failures(self) -> bool:
         """Whether the time of every failure is known."""
-        return not (self._columns.between[0].size or (self.terms.below > 0).any())
+        return not ((self._columns.between[0] > 0).any() or (self.terms.below > 0).any())
 
     @cached_property
     def one_sided(self) -> Array:
@@ -150,7 +150,7 @@ def _sorted(terms: Terms, rising: bool, late_entry: bool) -> _Columns:
     other = terms.below if rising else terms.above
     indirect = [kept_rows(other * (terms.time > 0), terms.time) if used(other) else nothing[:2]]
     if late_entry and not rising:
-        indirect.append(kept_rows(-(terms.exact + terms.above) * (terms.entry > 0), terms.entry))
+        indirect.append(kept_rows(-terms.entering, terms.entry))
     ends = (terms.time, terms.upper) if rising else (terms.upper, terms.time)
     between = kept_rows(terms.between, *ends) if used(terms.between) else nothing
     exposure = kept_rows(*terms.exposure(rising))

@@ -53,7 +53,7 @@ class Pointwise:
         """A log θ near the best: it agrees, at one age, with the Weibull of the same width."""
         parts = [self.exposure, self.indirect]
         weights, times = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
-        failures = self.events + self.between[0].sum(axis=-1) + np.abs(self.indirect[0]).sum(-1)
+        failures = self.events + sum(np.abs(c[0]).sum(-1) for c in (self.between, self.indirect))
         units, width = np.abs(weights).sum(axis=-1), floats(self.width)
         log_power = log_weighted_sum(
             np.log(times) / width[..., None], np.abs(weights) / units[..., None]

@@ -46,7 +46,8 @@ def check_support(data: Sample | Fleet, family: LifeFamily) -> None:
         problem = sentence("bad_failure", time=ends[row], family=family, remedy=remedy)
         owners = unit_of_row(data)
         unit = repr(data.names[owners[row]]) if isinstance(data, Fleet) else ""
-        within = row - int(np.searchsorted(owners, owners[row]))
+        first_row = int(np.searchsorted(owners, owners[row]))
+        within = int(np.sum(~terms.windows[first_row:row]))
         raise ImpossibleFailureError(within, problem, float(ends[row]), unit)
 
 

@@ -64,7 +64,7 @@ def contributions(
         (terms.above + terms.exact * rising, _log_reliability, (times,)),
         (terms.below + terms.exact * (not rising), _log_cdf, (times,)),
         (terms.between, _log_between, (times, terms.upper)),
-        (-(terms.exact + terms.above) * (terms.entry > 0), _log_reliability, (terms.entry,)),
+        (-terms.entering, _log_reliability, (terms.entry,)),
     ):
         if (rows := np.flatnonzero(weights)).size:
             values = function(law.take(rows), *(column[rows] for column in columns))

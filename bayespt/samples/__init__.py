@@ -16,10 +16,13 @@ from bayespt.samples.groups import (
     parts_of,
     per_group,
     per_side,
+    systems_of,
     unit_axis,
     unit_of_row,
 )
+from bayespt.samples.modes import Modes
 from bayespt.samples.ordered import Complete, Progressive, Records, TypeII
+from bayespt.samples.repairs import Repairs
 from bayespt.samples.stages import TwoStage
 from bayespt.samples.terms import Terms
 
@@ -32,10 +35,12 @@ __all__ = [
     "Exposure",
     "Fleet",
     "Intervals",
+    "Modes",
     "Pair",
     "Pooled",
     "Progressive",
     "Records",
+    "Repairs",
     "Sample",
     "Terms",
     "TwoStage",
@@ -47,6 +52,7 @@ __all__ = [
     "parts_of",
     "per_group",
     "per_side",
+    "systems_of",
     "unit_axis",
     "unit_of_row",
 ]

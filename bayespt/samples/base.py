@@ -64,6 +64,11 @@ class Observed(Immutable, ABC):
         """Whether the data are passes and failures on demand, and not times."""
         return False
 
+    @property
+    def repairable(self) -> bool:
+        """Whether the failures are the repairs of systems that go on, and not ends of lives."""
+        return False
+
     def describe(self) -> str:
         """What the data hold, in words that would expose a flag read the wrong way round."""
         return f"{self.n_failed:,} failed, {self.n_censored:,} still working"
@@ -114,7 +119,7 @@ class Sample(Observed):
     @cached_property
     def n_failed(self) -> int:
         terms = self.terms
-        return int(terms.exact.sum() + np.maximum(terms.below, 0).sum() + terms.between.sum())
+        return int(terms.failures.sum())
 
     @cached_property
     def n_censored(self) -> int:

@@ -15,6 +15,8 @@ from bayespt.samples import columns
 from bayespt.samples.base import Observed, PivotSide, Sample
 from bayespt.samples.censored import Exposure, exposure_terms
 from bayespt.samples.demands import Demands, demand_terms, too_many_failures
+from bayespt.samples.modes import Modes
+from bayespt.samples.repairs import Repairs, count_of_repairs
 from bayespt.samples.terms import Terms
 
 
@@ -22,6 +24,11 @@ def as_sample(given: Any, place: str) -> Sample:
     """`given` if it is a single sample; `place` begins the error if it is not."""
     if isinstance(given, Sample):
         return given
+    if isinstance(given, Modes):
+        raise DataError(
+            f"{place} must be one sample here, not Modes. Give one mode, as in data[name], or "
+            "data.pooled to ignore the modes."
+        )
     if isinstance(given, Fleet | Pair):
         part = "fleet[name]" if isinstance(given, Fleet) else "pair.strength"
         raise DataError(
@@ -90,10 +97,16 @@ class Pooled(Sample):
         return self.parts[0].on_demand
 
     @property
+    def repairable(self) -> bool:
+        return all(part.repairable for part in self.parts)
+
+    @property
     def n_censored(self) -> int:
         return sum(part.n_censored for part in self.parts)
 
     def describe(self) -> str:
+        if self.repairable:
+            return f"{len(parts_of(self)):,} systems pooled: {_all_repairs(self)}"
         held = all_demands(self).describe() if self.on_demand else super().describe()
         return f"{len(self.parts):,} samples pooled: {held}"
 
@@ -216,6 +229,10 @@ class Fleet(Observed):
         return self._on_demand
 
     @property
+    def repairable(self) -> bool:
+        return self._samples is not None and all(each.repairable for each in self._samples)
+
+    @property
     def n_failed(self) -> int:
         if self._samples is None:
             return int(self.terms.exact.sum() + self.terms.below.sum())
@@ -229,6 +246,8 @@ class Fleet(Observed):
         units = f"{len(self):,} unit{'s' * (len(self) != 1)}"
         if self.on_demand:
             return f"{units}: {all_demands(self).describe()}"
+        if self.repairable:
+            return f"{units}: {_all_repairs(self)}"
         if self._samples is None:
             return f"{units}: {Exposure(self.n_failed, self.terms.time.sum()).describe()}"
         return f"{units}: {super().describe()}"
@@ -323,6 +342,16 @@ def parts_of(data: Sample | Fleet) -> list[Sample]:
         return [data]
     members = data.units.values() if isinstance(data, Fleet) else data.parts
     return [part for member in members for part in parts_of(member)]
+
+
+def systems_of(data: Sample | Fleet) -> list[Repairs]:
+    """The repair histories that the data hold."""
+    return [part for part in parts_of(data) if isinstance(part, Repairs)]
+
+
+def _all_repairs(data: Sample | Fleet) -> str:
+    total = sum(system.end for system in systems_of(data))
+    return f"{count_of_repairs(data.n_failed)} in a total time of {total:,.10g}"
 
 
 def as_data(given: Any) -> Data:

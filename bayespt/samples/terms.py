@@ -13,11 +13,11 @@ class Terms:
     """Rows along the last axis, each adding to the log-likelihood
 
         exact·log f(time) + above·log R(time) + below·log F(time)
-        + between·log(F(upper) - F(time)) - (exact + above)·log R(entry).
+        + between·log(F(upper) - F(time)) - (exact + above + between)·log R(entry).
 
-    Weights may be negative: a record is a density given that the one before was beaten. Leading
-    axes hold replications, which are padded to one length with rows of zero weight. Constants
-    that count orderings are left out.
+    Weights may be negative: a record is a density given that the one before was beaten, and a
+    truncated failure is given that it fell in its window. Leading axes hold replications, which
+    are padded to one length with rows of zero weight. Constants that count orderings are left out.
     """
 
     time: Array
@@ -60,6 +60,21 @@ class Terms:
         """Which rows hold a failure."""
         return np.asarray((self.exact > 0) | (self.below > 0) | (self.between > 0))
 
+    @property
+    def failures(self) -> Array:
+        """How many failures each row holds."""
+        return floats(self.exact + np.maximum(self.below, 0) + np.maximum(self.between, 0))
+
+    @property
+    def entering(self) -> Array:
+        """How many of each row's units came under observation late."""
+        return floats((self.exact + self.above + self.between) * (self.entry > 0))
+
+    @property
+    def windows(self) -> Array:
+        """Which rows only say that the units of the next had to fail by some age to be seen."""
+        return np.asarray((self.exact == 0) & ((self.below < 0) | (self.between < 0)))
+
     def exposure(self, rising: bool) -> tuple[Array, Array]:
         """The weights and the times in the total S = Σ weight·G(time).
 
@@ -75,10 +90,10 @@ class Terms:
 
     def as_exact(self, rising: bool) -> "Terms":
         """A rough stand-in that has a (k, S): each failure is put at the end of its range."""
-        exact = self.exact + self.between + np.maximum(self.below, 0) * rising
+        exact = self.exact + np.maximum(self.between, 0) + np.maximum(self.below, 0) * rising
         if rising:
             return Terms.of(self.ends, exact=exact, above=self.above, entry=self.entry)
-        return Terms.of(self.ends, exact=exact, below=self.below)
+        return Terms.of(self.ends, exact=exact, below=self.below * ~self.windows)
 
     def __getitem__(self, index: Values) -> "Terms":
         return Terms(*(getattr(self, field.name)[index] for field in fields(self)))

@@ -15,7 +15,8 @@ class Lives:
     """Rows of one kind along a last axis: `count` lifetimes from `lower` to `upper`.
 
     They were seen only because they lie between `floor` and `ceiling`: a late entry is a floor,
-    and so is the upper record before this one. None stands for the end of the support.
+    and so is the upper record before this one. The age by which a truncated unit had to fail is a
+    ceiling. None stands for the end of the support.
     """
 
     count: Array
@@ -34,16 +35,16 @@ def units_of(terms: Terms) -> list[Lives]:
     """The exact failures, the working units, and the failures before or between inspections."""
     time, entry = terms.time, terms.entry if terms.entry.any() else None
     floor, ceiling = entry, None
-    # A negative weight says that the next row is a record, which had to beat this one.
-    if (beaten := terms.above < 0).any():
+    # A negative weight says where the next row had to lie: beyond a record, or within a window.
+    if (beaten := (terms.above < 0) | (terms.between < 0)).any():
         floor = np.maximum(np.roll(np.where(beaten, time, 0.0), 1, axis=-1), terms.entry)
-    if (beaten := terms.below < 0).any():
-        ceiling = np.roll(np.where(beaten, time, np.inf), 1, axis=-1)
+    if (beaten := (terms.below < 0) | (terms.between < 0)).any():
+        ceiling = np.roll(np.where(beaten, terms.ends, np.inf), 1, axis=-1)
     kinds = (
         Lives(terms.exact, time, time, floor, ceiling, exact=True),
-        Lives(np.maximum(terms.above, 0), time, None, entry),
-        Lives(np.maximum(terms.below, 0), None, time),
-        Lives(terms.between, time, terms.upper),
+        Lives(np.maximum(terms.above, 0), time, None, floor),
+        Lives(np.maximum(terms.below, 0), None, time, None, ceiling),
+        Lives(np.maximum(terms.between, 0), time, terms.upper, floor, ceiling),
     )
     used = (np.any(kind.count != 0, axis=tuple(range(time.ndim - 1))) for kind in kinds)
     return [

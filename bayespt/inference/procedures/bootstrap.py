@@ -159,9 +159,8 @@ def thinned(design: Sample, law: Law) -> Sample:
     stands_for = np.maximum(np.round(counts[picked] * hits / (_STAND_INS * share[picked])), 1)
     kept = np.append(np.flatnonzero(design.failed), rows[picked])
     weights = np.append(design.counts[design.failed], stands_for)
-    return Censored(
-        design.times[kept], design.failed[kept], counts=weights, entry=design.entry[kept]
-    )
+    windows = {"entry": design.entry[kept], "seen_by": design.seen_by[kept]}
+    return Censored(design.times[kept], design.failed[kept], counts=weights, **windows)
 
 
 def _cautious_quantiles(roots: Array, status: Array) -> Array:
