@@ -21,7 +21,8 @@ def run(words, folder, **environment):
 def test_symbols_are_spelled_where_the_encoding_lacks_them(tmp_path):
     assert "θ ≤ 2Δ, Süd, Я".encode("cp1252", SPELL) == b"theta <= 2Delta, S\xfcd, \\u042f"
     (tmp_path / "times.csv").write_text("time\n10\n20\n45\n")
-    done = run(["-m", "bayespt", "analyze", "times.csv"], tmp_path, PYTHONIOENCODING="cp1252")
+    words = ["-m", "bayespt", "analyze", "times.csv", "--power", "1"]
+    done = run(words, tmp_path, PYTHONIOENCODING="cp1252")
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"theta" in done.stdout
     assert b"?" not in done.stdout and b"\\u" not in done.stdout

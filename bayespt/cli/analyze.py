@@ -1,4 +1,4 @@
-"""`bayespt analyze`: from a file to the estimators side by side."""
+"""`bayespt analyze`: from a file to an answer."""
 
 import shlex
 import sys
@@ -11,9 +11,12 @@ import typer
 from bayespt.cli import options, values
 from bayespt.cli.command import File, option
 from bayespt.cli.output import DATA, Output
+from bayespt.families import as_averaged
 from bayespt.inference.problem import checked_target
-from bayespt.report import json_output, tables
-from bayespt.report.findings import Findings
+from bayespt.report import json_output, saved, tables
+from bayespt.report.findings import Findings, Origin
+from bayespt.report.first_answer import first_answer
+from bayespt.report.kinds import kind_of
 from bayespt.report.terminal import Terminal
 
 
@@ -70,16 +73,19 @@ def analyze(
     output: Output,
     reading: options.Input,
     nuts: Annotated[bool, option("Also sample the PyMC model with NUTS.", "--nuts")] = False,
+    verbose: Annotated[bool, option("Also show the technical notes.", "--verbose")] = False,
 ) -> None:
     """Estimate from a file of lifetimes, records or failure counts.
 
+    With no --family the answer is averaged over families, and with no target it is an overview.
     --out writes a report (.html), a table (.csv) or the full result (.nc).
 
     \b
     Examples:
-      bayespt analyze fans.csv --family weibull --b-life 10 --out report.html
+      bayespt analyze fans.csv --out report.html
+      bayespt analyze fans.csv --family weibull --b-life 10 --shape-range 1 3
       bayespt analyze fans.csv --reliability 1000 --side lower
-      bayespt analyze fans.csv --reliability 1000 --prior-range 0.9 0.99
+      bayespt analyze fans.csv --b-life 10 --prior-range 1e3 4e3 --robust
       bayespt analyze fans.xlsx --time hours --status flag --failed 1 --mean
       bayespt analyze pumps.csv --rate
       bayespt analyze fluid.csv --scheme series --family weibull \\
@@ -87,30 +93,32 @@ def analyze(
       bayespt analyze fibres.csv --family weibull --strength 10mm
     """
     output.check((".html", *DATA), file)
-    family = model.build()
-    target, shape_priors = wanted.build(family), shape.build(family)
+    named = model.named()
+    asked = wanted.build(named)
+    shape_priors = shape.build(named or "auto")
     read = reading.read(file)
-    target = checked_target(read.data, target)
+    target = checked_target(read.data, asked or kind_of(read.data).default_target(read.data))
+
+    def keywords(family: Any) -> dict[str, Any]:
+        # With no family named, the range is for the average and not for the constant rate.
+        shaped = named is not None or as_averaged(family) is not None
+        prior = belief.build(target, family, shape_priors if shaped else None)
+        return {"prior": prior, "shape_priors": shape_priors} | asdict(bounds) | estimators.build()
+
     with read.placing_errors():
-        findings = Findings.of(
-            read.data,
-            family,
-            target,
-            source=read.source,
-            reading_notes=read.notes,
-            reading_cautions=read.cautions,
-            prior=belief.build(target, family, shape_priors),
-            shape_priors=shape_priors,
-            **asdict(bounds),
-            **estimators.build(),
-        )
-    summary, said = sample_with_nuts(findings) if nuts else (None, [])
-    findings.result.attrs["notes"] += said
-    output.write(findings.labelled(), {".html": lambda path: write_html(findings, path)})
+        origin = Origin(read.source, read.notes, read.cautions)
+        findings = first_answer(read.data, named, asked, keywords, origin)
+    summary, more = None, []
+    if nuts:
+        summary, said = sample_with_nuts(findings.saved)
+        findings = findings.noting(*said)
+        more = [tables.posterior(summary, findings.saved.result.attrs["family"])]
+    if output.out:
+        output.write(saved.dataset(findings), {".html": lambda path: write_html(findings, path)})
     if output.json:
         typer.echo(json_output.of_findings(findings, summary))
     else:
-        Terminal().findings(findings, [] if summary is None else [tables.posterior(summary)])
+        Terminal().findings(findings, more, verbose)
     output.confirm()
 
 

@@ -12,7 +12,7 @@ from bayespt.cli import values
 from bayespt.cli.command import option
 from bayespt.errors import DataError
 from bayespt.files.reading import SCHEMES, Reading, read_with_notes
-from bayespt.priors import InvertedGamma
+from bayespt.priors import InvertedGamma, robust
 
 Text: TypeAlias = str | None
 Range: TypeAlias = tuple[float, float] | None
@@ -82,9 +82,10 @@ class Input:
 class FamilyChoice:
     """The family of lifetimes."""
 
-    family: Annotated[str, option(f"One of {', '.join(families.FAMILIES)}.", metavar="NAME")] = (
-        "exponential"
-    )
+    family: Annotated[
+        Text,
+        option(f"auto for an average, or one of {', '.join(families.FAMILIES)}.", metavar="NAME"),
+    ] = None
     known: Annotated[
         list[str] | None,
         option(
@@ -94,13 +95,25 @@ class FamilyChoice:
         ),
     ] = None
 
-    def build(self) -> families.LifeFamily:
-        return families.family(self.family, **values.pairs("--set", self.known))
+    def build(self) -> Any:
+        """The family or the average. With none named, the exponential."""
+        known = values.pairs("--set", self.known)
+        if (average := families.as_averaged(self.family)) is None:
+            return families.family("exponential" if self.family is None else self.family, **known)
+        if known:
+            raise DataError(
+                "--set needs one family. Name it, as in --family weibull --set shape=2."
+            )
+        return average
+
+    def named(self) -> Any:
+        """The same, or None if the choice was left open."""
+        return None if self.family is None and not self.known else self.build()
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """What to estimate (by default θ, or P for strength and stress)."""
+    """What to estimate."""
 
     reliability: Annotated[
         Text, option("Estimate the chance of surviving to T. Several: 500,1000.", metavar="T")
@@ -111,11 +124,9 @@ class Wanted:
     mean: Annotated[bool, option("Estimate the mean life.", "--mean")] = False
     rate: Annotated[bool, option("Estimate the constant failure rate.", "--rate")] = False
     hazard: Annotated[Text, option("Estimate the failure rate at age T.", metavar="T")] = None
-    power: Annotated[Text, option("Estimate θ^P. With no target given, θ itself.", metavar="P")] = (
-        None
-    )
+    power: Annotated[Text, option("Estimate θ^P.", metavar="P")] = None
 
-    def build(self, family: families.LifeFamily) -> targets.Target | None:
+    def build(self, family: Any) -> targets.Target | None:
         chosen = {
             f"--{name.replace('_', '-')}": v
             for name, v in asdict(self).items()
@@ -123,8 +134,10 @@ class Wanted:
         }
         if len(chosen) > 1:
             raise DataError(f"Choose one target, not {' and '.join(chosen)}.")
-        if self.rate and family.name != "exponential":
-            raise DataError(f"The {family.name} failure rate changes with age. Use --hazard T.")
+        if self.rate and family is not None and family.name != "exponential":
+            raise DataError(
+                f"With --family {family.name} the failure rate changes with age. Use --hazard T."
+            )
         if self.rate or self.mean:
             return targets.Power(-1) if self.rate else targets.Mean()
         if not chosen:
@@ -158,16 +171,20 @@ class ShapeBelief:
 
     shape_range: Annotated[
         Range,
-        option("With a prior or a fleet: a range that is 90% sure to hold it.", metavar="LOW HIGH"),
+        option(
+            "A range that is 90% sure to hold it. With no family, the Weibull shape.",
+            metavar="LOW HIGH",
+        ),
     ] = None
 
-    def build(self, family: families.LifeFamily) -> dict[str, Any] | None:
+    def build(self, family: Any) -> dict[str, Any] | None:
         """The lognormal prior with those quantiles."""
         if self.shape_range is None:
             return None
-        if len(family.free) != 1:
+        free = ("shape",) if families.as_averaged(family) else family.free
+        if len(free) != 1 and "shape" not in free:
             raise DataError(
-                f"--shape-range needs one free parameter, and {family} has {len(family.free)}."
+                f"--shape-range needs one free parameter, and {family} has {len(free)}."
             )
         low, high = np.log(arguments.positive("--shape-range", self.shape_range))
         if low >= high:
@@ -175,7 +192,11 @@ class ShapeBelief:
                 "--shape-range takes the lower end first. For a known value, use --set."
             )
         spread = (high - low) / (2 * special.ndtri((1 + _SHAPE_MASS) / 2))
-        return {family.free[0]: stats.lognorm(spread, scale=np.exp((low + high) / 2))}
+        return {
+            "shape" if "shape" in free else free[0]: stats.lognorm(
+                spread, scale=np.exp((low + high) / 2)
+            )
+        }
 
 
 @dataclass(frozen=True)
@@ -184,16 +205,29 @@ class Belief:
 
     prior: Annotated[
         Text,
-        option("An inverted-gamma prior: mu=2,nu=4, and optionally at=TIME.", metavar="SETTINGS"),
+        option(
+            "An inverted-gamma prior: mu=2,nu=4, and optionally at=TIME. Or reference, for none.",
+            metavar="SETTINGS",
+        ),
     ] = None
     prior_range: Annotated[
         Range, option("A prior under which the target lies in this range.", metavar="LOW HIGH")
     ] = None
     prior_mass: Annotated[float, option("How sure that range is.", metavar="P")] = 0.9
 
-    def build(
-        self, target: targets.Target, family: families.LifeFamily, shape_priors: Any
-    ) -> InvertedGamma | None:
+    robust: Annotated[
+        bool, option("Let that prior give way if the data contradict it.", "--robust")
+    ] = False
+
+    def build(self, target: targets.Target, family: Any, shape_priors: Any) -> Any:
+        prior = self._stated(target, family, shape_priors)
+        if self.robust and (prior is None or isinstance(prior, str)):
+            raise DataError(
+                "--robust goes with a prior. Give --prior mu=...,nu=... or --prior-range."
+            )
+        return robust(prior) if self.robust else prior
+
+    def _stated(self, target: targets.Target, family: Any, shape_priors: Any) -> Any:
         if self.prior is not None and self.prior_range is not None:
             raise DataError("Give --prior or --prior-range, not both.")
         if self.prior_range is not None:
@@ -204,8 +238,8 @@ class Belief:
                 family=family,
                 shape_priors=shape_priors,
             )
-        if self.prior is None:
-            return None
+        if self.prior is None or self.prior.strip().lower() == "reference":
+            return self.prior and "reference"
         settings = values.pairs("--prior", [self.prior])
         if not {"mu", "nu"} <= set(settings) <= {"mu", "nu", "at"}:
             raise DataError("--prior takes mu and nu, and optionally at, as in --prior mu=2,nu=4.")

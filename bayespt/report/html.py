@@ -8,12 +8,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.files.writing import atomic_path
-from bayespt.notes import as_note
+from bayespt.notes import as_note, weighing
 from bayespt.report import sentences
-from bayespt.report.findings import Findings
+from bayespt.report.findings import Findings, Origin
+from bayespt.report.first_answer import first_answer
 from bayespt.report.formatting import printable
-from bayespt.report.sections import SECTIONS, Block
-from bayespt.samples import Data, Pair
+from bayespt.report.kinds.base import Block
+from bayespt.report.sections import what_was_read
+from bayespt.samples import Data
 from bayespt.targets import Target
 from bayespt.version import __version__
 
@@ -29,13 +31,14 @@ def write_report(
 ) -> None:
     """Write the HTML report of ``estimate(data, family, target, **options)``.
 
+    With no target, a family other than the exponential gets an overview in place of θ.
     `source` names the data in the title. A failed write leaves any earlier file as it was.
     """
-    findings = Findings.of(data, family, target, source=source, **options)
+    findings = first_answer(data, family, target, lambda _: options, Origin(source))
     shown = [
         repr(data),
         repr(family),
-        repr(findings.target),
+        repr(target),
         *(f"{k}={v!r}" for k, v in options.items()),
     ]
     write(findings, path, f"bp.write_report(..., {', '.join(shown)})")
@@ -44,7 +47,7 @@ def write_report(
 def write(findings: Findings, path: str | PathLike[str], command: str) -> None:
     """Render the findings."""
     sections: list[tuple[str, list[Block]]] = []
-    for title, section in SECTIONS.items():
+    for title, section in {"What was read": what_was_read, **findings.kind.sections()}.items():
         blocks: list[Block] = []
         try:
             blocks.extend(section(findings))  # what came before an error stays
@@ -52,6 +55,7 @@ def write(findings: Findings, path: str | PathLike[str], command: str) -> None:
             blocks.append(f"Not shown. {error}")
         if blocks:
             sections.append((title, blocks))
+    said = [block for _, blocks in sections for block in blocks if isinstance(block, str)]
     environment = Environment(
         loader=PackageLoader("bayespt.report"),
         autoescape=True,
@@ -61,12 +65,13 @@ def write(findings: Findings, path: str | PathLike[str], command: str) -> None:
     )
     environment.filters["text"] = printable
     page = environment.get_template("report.html").render(
-        source=findings.source,
+        source=findings.origin.source,
         read=findings.data.describe(),
         answer=map(as_note, sentences.answer(findings)),
-        timed=not isinstance(findings.data, Pair),
+        units=findings.kind.units,
         sections=sections,
-        notes=findings.result.attrs["notes"],
+        notes=[each for each in weighing(findings.notes, "fact") if each not in said],
+        details=weighing(findings.notes, "detail"),
         command=command,
         version=__version__,
         today=date.today().isoformat(),

@@ -7,11 +7,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayespt.report import sentences
+from bayespt.report import saved, sentences
 from bayespt.report.findings import Findings
-from bayespt.samples import Data, Fleet
+from bayespt.samples import Data, unit_axis
 
-_ON_EVERY_ROW = ("events", "total", "guess", "p_value", "prior_failures", "prior_p_value")
+_ON_EVERY_ROW = (
+    "events",
+    "total",
+    "guess",
+    "p_value",
+    "prior_failures",
+    "prior_p_value",
+    "prior_weight",
+)
 
 
 def _strict(value: Any) -> Any:
@@ -33,7 +41,7 @@ def what_was_read(data: Data, source: str | None) -> dict[str, Any]:
     return {
         "failures": data.n_failed,
         "censored": data.n_censored,
-        "units": len(data) if isinstance(data, Fleet) else None,
+        "units": len(unit_axis(data).get("unit", ())) or None,
         "scheme": data.scheme,
         "description": data.describe(),
         "source": source,
@@ -55,17 +63,19 @@ def _settings(result: xr.Dataset) -> dict[str, Any]:
 
 def of_findings(findings: Findings, summary: Any = None) -> str:
     """What `bayespt analyze --json` prints."""
-    result = findings.result
-    columns = [name for name, values in result.items() if values.dims or name in _ON_EVERY_ROW]
+    result = findings.saved.result
+    rows = result.drop_dims(["family", "shape"], errors="ignore")
+    columns = [name for name, values in rows.items() if values.dims or name in _ON_EVERY_ROW]
     return dumps(
         {
-            "data": what_was_read(findings.data, findings.source),
+            "data": what_was_read(findings.data, findings.origin.source),
             "answer": " ".join(sentences.answer(findings)),
-            "parameters": findings.parameters,
-            "estimates": _rows(result[columns]),
+            "parameters": findings.saved.parameters,
+            "estimates": _rows(rows[columns]),
             "posterior": None if summary is None else summary.to_dict("index"),
             **_settings(result),
-            "notes": findings.notes,
+            "notes": saved.notes(findings),
+            **saved.keys(findings),
         }
     )
 

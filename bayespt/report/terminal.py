@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from bayespt.notes import as_note
+from bayespt.notes import as_note, weighing
 from bayespt.report import sentences, tables
 from bayespt.report.findings import Findings
 from bayespt.report.formatting import printable
@@ -16,7 +16,19 @@ from bayespt.report.formatting import printable
 WIDTH = 80
 MOST_ROWS = 60
 _WIDEST_NAME = 28
-_ROW_NAMES = ("estimator", "unit", "t", "q", "p", "ratio", "events", "alpha", "mu", "prior_mean")
+_ROW_NAMES = (
+    "estimator",
+    "family",
+    "unit",
+    "t",
+    "q",
+    "p",
+    "ratio",
+    "events",
+    "alpha",
+    "mu",
+    "prior_mean",
+)
 
 
 class Terminal:
@@ -57,32 +69,48 @@ class Terminal:
             shown.add_row(*(Text(printable(row[i])) for i in columns))
         self._console.print(shown)
 
-    def notes(self, notes: Iterable[str]) -> None:
+    def notes(self, notes: Iterable[str], title: str = "Notes") -> None:
         if notes := list(notes):
             self.say()
-            self.say("Notes", "bold")
+            self.say(title, "bold")
         for note in notes:
             self.say(note, bullet="- ")
 
     def reading(self, source: str | None, data: str, family: str) -> None:
         """What was read comes first, so that a flag read the wrong way round shows at once."""
         self.say(data + (f", from {source}" if source else ""), "bold")
-        self.say(f"Family: {family}")
+        if family:
+            self.say(f"Family: {family}")
 
-    def findings(self, findings: Findings, more: Iterable[tables.Table] = ()) -> None:
-        attrs = findings.result.attrs
-        self.reading(findings.source, attrs["data"], attrs["family"])
+    def answer(self, findings: Findings) -> None:
+        """The answer in words, with its cautions."""
+        self.say()
+        for sentence in sentences.answer(findings):
+            if as_note(sentence).weight == "caution":
+                self.say(sentence, "bold", bullet="! ")
+            else:
+                self.say(sentence, "cyan")
+
+    def findings(
+        self, findings: Findings, more: Iterable[tables.Table] = (), verbose: bool = False
+    ) -> None:
+        self.reading(findings.origin.source, findings.data.describe(), sentences.family(findings))
         if fitted := sentences.parameters(findings):
             self.say(f"Fitted: {fitted}")
         if prior := sentences.prior(findings):
             self.say(f"Prior: {prior}")
-        self.say()
-        for sentence in sentences.answer(findings):
-            self.say(sentence, "bold" if as_note(sentence).weight == "caution" else "cyan")
-        self.table(tables.estimates(findings, MOST_ROWS))
-        for table in [*tables.prices(findings, MOST_ROWS), *more]:
+        self.answer(findings)
+        for table in [*findings.kind.tables(MOST_ROWS), *tables.prices(findings.saved, MOST_ROWS)]:
             self.table(table)
-        self.notes(note for note in findings.notes if note not in findings.reading_cautions)
+        for table in tables.parameters(findings):
+            self.table(table)
+        for verdict in findings.kind.verdicts():
+            self.say(verdict)
+        for table in more:
+            self.table(table)
+        self.notes(weighing(findings.notes, "fact"))
+        if verbose:
+            self.notes(weighing(findings.notes, "detail"), "Technical details")
 
 
 def _parts(table: tables.Table) -> Iterator[list[int]]:

@@ -42,6 +42,7 @@ def test_the_worked_example_as_json(run_json):
         WORKED,
         f"{WORKED} --interval pretest",
         "analyze fans.csv --family weibull --reliability 100,1000 --test likelihood_ratio",
+        "analyze fluid.csv --family weibull --verbose",
         "analyze pumps.csv --rate",
         "analyze pumps.csv --mean --guess 5",
         "demo --no-nuts",
@@ -62,16 +63,16 @@ def test_an_ambiguous_flag_stops_and_either_reading_is_echoed(run):
     assert "--failed" in refusal.stderr
     assert not refusal.stdout
     for flag, counts, mean in ((1, "4 failed, 1", "37.50"), (0, "1 failed, 4", "150.0")):
-        output = run(f"analyze flags.csv --status flag --failed {flag}").stdout
+        output = run(f"analyze flags.csv --status flag --failed {flag} --power 1").stdout
         assert output.startswith(f"{counts} still working")
         assert f"estimated at {mean}" in output
 
 
 def test_no_failures_give_a_bound_and_null(run, run_json):
     assert "With 95% confidence it is at least 3,338." in words(
-        run("analyze none.csv --mean --side lower")
+        run("analyze none.csv --family exponential --mean --side lower")
     )
-    assert "With 97.5% confidence it is at least 2,711." in words(run("analyze none.csv --mean"))
+    assert "With 97.5% confidence it is at least 2,711." in words(run("analyze none.csv --power 1"))
     row = rows(run_json("analyze none.csv --mean --side lower"))["mle"]
     assert (row["estimate"], row["upper"]) == (None, None)
     assert row["lower"] == pytest.approx(3338.08, abs=0.01)
@@ -89,9 +90,9 @@ def test_no_failures_give_a_bound_and_null(run, run_json):
     ],
 )
 def test_each_target(run_json, option, expected):
-    assert rows(run_json(f"analyze fans.csv {option}"))["mle"]["estimate"] == pytest.approx(
-        expected
-    )
+    assert rows(run_json(f"analyze fans.csv --family exponential {option}"))["mle"][
+        "estimate"
+    ] == pytest.approx(expected)
 
 
 def test_a_prior_by_its_range_and_a_shape_by_its_own(run_json):
@@ -125,15 +126,15 @@ def test_a_fleet_and_a_pair(run_json):
 
 def test_doubts_stand_beside_the_answer(run_json):
     Path("worn.csv").write_text("hours,remark\n" + "".join(f"{95 + i},r{i}\n" for i in range(12)))
-    answer = run_json("analyze worn.csv --mean")["answer"]
-    assert "the exponential family does not fit" in answer
+    answer = run_json("analyze worn.csv --mean --family exponential")["answer"]
+    assert "The exponential family does not fit" in answer
     assert "every row was read as a failure" in answer
     assert "does not fit" not in run_json("analyze worn.csv --mean --family weibull")["answer"]
 
 
 def test_the_answer_claims_no_more_than_is_so(run_json):
     pretest = "analyze fluid.csv --guess 12 --estimators pretest_mle --interval pretest"
-    assert "less often than its level" in run_json(pretest)["answer"]
+    assert "does not keep its level" in run_json(pretest)["answer"]
     answer = run_json("analyze fluid.csv --reliability 1e-20 --side lower")["answer"]
     assert "at least 0.99999999999" in answer
 
@@ -195,6 +196,10 @@ def test_results_are_written_by_extension(run):
         ("analyze fans.csv --family weibull --rate", "--hazard"),
         ("analyze fans.csv --family weibul", "Did you mean"),
         ("analyze fans.csv --set shape", "name=value"),
+        ("analyze fans.csv --family auto --set shape=2", "needs one family"),
+        ("analyze fans.csv --family auto --power 1", "--b-life"),
+        ("analyze fans.csv --mean --robust", "goes with a prior"),
+        ("analyze fans.csv --rate --shape-range 1 3", "--shape-range"),
         ("analyze fans.csv --set name=2", "no parameter"),
         ("analyze fans.csv --prior mu=2", "mu and nu"),
         ("analyze fans.csv --estimators bayes", "--prior mu="),
@@ -252,8 +257,10 @@ def test_only_nuts_needs_pymc(folder):
 
 
 def test_the_demo_shows_the_published_figures(run):
-    output = run("demo --out report.html").stdout
-    for figure in ("3.896", "2.927", "pretest_eb", "mu 1.259, nu 0.8223", "0.06092"):
+    result = run("demo --out report.html")
+    output = result.stdout
+    assert not result.stderr
+    for figure in ("3.896", "2.927", "pretest_eb", "mu 1.259, nu 0.8223", "0.06092", "lognormal"):
         assert figure in output
     lines = [line.split() for line in output.splitlines()]
     sampled = next(line for line in lines if line[:1] == ["theta"])

@@ -25,7 +25,7 @@ def halfway(steps):
 
 
 def plotted(data, family):
-    return probability(data, family, Figure().subplots())
+    return probability(data, family, Figure().subplots(), band=False)
 
 
 def test_kaplan_meier_with_counts_and_ties_matches_scipy():
@@ -140,3 +140,37 @@ def test_pairs_mixed_pools_and_a_failure_off_the_scale():
 def test_nothing_to_plot(data):
     with pytest.raises(bp.NoEstimateError):
         plotted(data, "exponential")
+
+
+def drawn(ax):
+    return {artist.get_label(): artist for artist in [*ax.lines, *ax.collections, *ax.patches]}
+
+
+def test_the_band_is_the_noncentral_t_on_lognormal_paper():
+    times = np.array([12, 19, 27, 44, 71.0])
+    ax = probability(bp.Complete(times), "lognormal", Figure().subplots())
+    ages, heights = drawn(ax)["95% band"].get_paths()[0].vertices.T
+    line = ax.lines[-1].get_xydata()
+    logs = np.log(times)
+    fitted = np.polynomial.Polynomial.fit(
+        line[:, 1], (np.log(line[:, 0]) - logs.mean()) / logs.std(), 1
+    )
+    observed = (np.log(ages) - logs.mean()) / logs.std(ddof=1) * np.sqrt(5)
+    tails = stats.nct.cdf(observed, 4, fitted(heights) * np.sqrt(5))
+    np.testing.assert_allclose(np.minimum(tails, 1 - tails), 0.025, atol=2e-4)
+
+
+def test_both_plots_reach_the_target_and_set_apart_what_lies_beyond_the_data():
+    fans = bp.Censored([450, 1150, 2070, 2500, 3000], [1, 1, 1, 0, 0], counts=[1, 2, 1, 6, 20])
+    target = bp.Reliability(8000)
+    answer = target, bp.estimate(fans, "auto", target, cautions=False)
+    curve = bp.estimate(fans, "auto", bp.Reliability([100, 3000, 9000]), cautions=False)
+    for ax in (
+        probability(fans, "auto", Figure().subplots(), answer=answer),
+        bp.plots.reliability(curve, Figure().subplots(), data=fans, answer=answer),
+    ):
+        artists = drawn(ax)
+        assert {"weibull", "lognormal", "loglogistic"} <= set(artists)
+        assert artists["still working"].get_offsets()[:, 0].tolist() == [2500, 3000]
+        assert artists["R(8000)"].get_offsets()[0, 0] == 8000 < ax.get_xlim()[1]
+        assert artists["beyond the data"].get_x() == 3000

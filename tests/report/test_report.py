@@ -1,19 +1,22 @@
 """The HTML report: its content, its safety, and its layout in a real browser."""
 
+import base64
 import html
 import os
 import re
 import shutil
 import subprocess
+import warnings
 
 import numpy as np
 import pytest
 
 import bayespt as bp
 from bayespt.report.formatting import number, printable
+from bayespt.report.kinds.base import Kind
 
 HOSTILE = '<script>document.title="run"</script>$\\bad{$'
-FLEET = bp.Fleet.from_counts([0, 9, 2], [5, 4, 6], [HOSTILE, "x" * 90, "c"])
+FLEET = bp.Fleet.from_counts([0, 9, 2], [5, 4, 6], [HOSTILE, "x" * 90, "泵 4号"])
 CASES = {
     "guess": (
         (bp.datasets.insulating_fluid_records(), bp.family("weibull", shape=0.7708)),
@@ -24,7 +27,7 @@ CASES = {
     "free shape": (
         (bp.datasets.insulating_fluid_progressive(), "weibull", bp.Reliability(2)),
         {},
-        ["8 failed, 11 still working", "between 0.6042 and 0.9157", "shape 0.9743"],
+        ["8 failed, 11 still working", "between 0.6042 and 0.9157", "0.9743", "neither wear-out"],
         3,
     ),
     "fleet": ((FLEET, "exponential", bp.Power(-1)), {"source": HOSTILE}, [HOSTILE, "new unit"], 2),
@@ -37,8 +40,14 @@ CASES = {
     "no failures": (
         (bp.Censored([1000], [False], counts=[10]), "exponential", bp.Mean()),
         {"side": "lower"},
-        ["Nothing has failed", "at least 3,338", "cannot be checked"],
-        2,
+        ["Nothing has failed", "at least 3,338"],
+        1,
+    ),
+    "across": (
+        (bp.datasets.insulating_fluid_progressive(), "auto", bp.Reliability(20)),
+        {},
+        ["2.72 times as far", "constant rate", "against the weibull family", "Technical appendix"],
+        3,
     ),
 }
 
@@ -64,13 +73,43 @@ for (const name of NAMES) for (const width of [360, 1200]) {
 def reports(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
     for name, (arguments, options, _, _) in CASES.items():
-        bp.write_report(folder / f"{name}.html", *arguments, **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)
+            bp.write_report(folder / f"{name}.html", *arguments, **options)
     return folder
 
 
 def test_each_report_holds_the_answer_and_needs_nothing_else(reports):
     for name, (_, _, phrases, images) in CASES.items():
         check_page((reports / f"{name}.html").read_text(encoding="utf-8"), phrases, images)
+
+
+def test_a_name_that_the_font_lacks_stays_text_for_the_browser(reports):
+    page = (reports / "fleet.html").read_text(encoding="utf-8")
+    drawing = base64.b64decode(re.findall(r'base64,([^"]*)', page)[0]).decode()
+    assert "泵 4号</text>" in drawing
+    assert "<script" not in drawing
+
+
+def test_a_new_kind_of_data_supplies_its_own_words(tmp_path):
+    class Cycles(bp.Complete):
+        pass
+
+    class Cycled(Kind):
+        holds = Cycles
+        design = "Cycles to failure"
+
+        @classmethod
+        def default_target(cls, data):
+            return bp.Mean()
+
+        def subject(self, target):
+            return "the mean count of cycles"
+
+    bp.write_report(tmp_path / "report.html", Cycles([10, 30]))
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "The mean count of cycles is estimated at 20.00" in page
+    assert "Cycles to failure" in page
 
 
 def check_page(page, phrases, images):

@@ -2,6 +2,7 @@
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 # The Okabe-Ito colours, which stay apart for colour-blind readers and in grey print.
@@ -33,11 +34,19 @@ def plain_log_ticks(axis: Axis) -> None:
 def plain_ticks(axis: Axis) -> None:
     """Label a linear axis with whole values, where matplotlib would write 1e-8+1 beside it."""
     low, high = sorted(axis.get_view_interval())
-    if high - low < 1e-3 * high and isinstance(axis, XAxis):
-        axis.set_major_locator(MaxNLocator(3))
+    if high - low < 0.1 * high and isinstance(axis, XAxis):  # the labels are long
+        axis.set_major_locator(MaxNLocator(3 if high - low < 1e-3 * high else 5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.15g}"))
 
 
 def plain(text: object) -> str:
     """A label that matplotlib will not read as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def missing_letters(text: str) -> bool:
+    """Whether matplotlib's font lacks a letter of this text."""
+    if text.isascii():
+        return False
+    font = get_font(findfont(FontProperties()))
+    return not all(font.get_char_index(ord(letter)) for letter in text if letter.isprintable())

@@ -1,12 +1,26 @@
 """The estimators side by side, and the reliability curve."""
 
+from itertools import cycle
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from bayespt.errors import DataError
+from bayespt.report import bands, tables
+from bayespt.report.bands import Answer, mark_of
 from bayespt.report.formatting import percent
 from bayespt.report.plots.canvas import COLOURS, GREY, canvas, plain, plain_log_ticks, plain_ticks
+from bayespt.report.plots.marks import (
+    FAMILY_STYLES,
+    draw_mark,
+    legend_below,
+    mark_working,
+    shade_beyond,
+)
+
+_BANDS = (COLOURS[0], GREY, *COLOURS[2:6])
 
 
 def _require(result: xr.Dataset, dims: set[str], wanted: str) -> None:
@@ -20,8 +34,14 @@ def _require(result: xr.Dataset, dims: set[str], wanted: str) -> None:
 
 
 def forest(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Each estimator's estimate and interval. An arrow is an end without a finite bound."""
+    """Each estimator's estimate and interval, or each family's beside their average.
+
+    An arrow is an end without a finite bound.
+    """
     _require(result, {"estimator"}, "one value for each estimator")
+    if {"family", "shape"} & set(result.dims):
+        lines = tables.by_family(result, result.isel(estimator=0))
+        result = lines.rename(family="estimator").assign_attrs(result.attrs)
     names = [str(name) for name in result.estimator.values]
     ax = canvas(ax, height=1.3 + 0.3 * len(names))
     values = np.stack([result[name].values for name in ("lower", "estimate", "upper")])
@@ -36,6 +56,8 @@ def forest(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     left, right = ax.get_xlim()
     for row, (name, (lower, estimate, upper)) in enumerate(zip(names, values.T, strict=True)):
         colour = COLOURS[1] if "_" in name else COLOURS[0]
+        if "averaged" in names and name != "averaged":
+            colour = GREY
         ax.plot(np.clip([lower, upper], left, right), [row, row], color=colour, linewidth=2)
         # Without failures the MLE is a limit, and no estimate.
         if left <= estimate <= right and (name != "mle" or np.any(result.get("events", 1))):
@@ -70,30 +92,52 @@ def forest(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def reliability(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """R(t) with its pointwise band, from an estimate of `Reliability` at many times."""
+def reliability(
+    result: xr.Dataset, ax: Axes | None = None, *, data: Any = None, answer: Answer | None = None
+) -> Axes:
+    """R(t) with its pointwise band, from an estimate of `Reliability` at many times.
+
+    An average shows each family's line too or, with no failures, the bound for each shape.
+
+    Args:
+        data: The sample. Its working units are ticked, and the ages beyond it are set apart.
+        answer: A target and the result of `estimate` for it, to mark on the curve.
+    """
     _require(result, {"estimator", "t"}, "estimates of bp.Reliability at several times")
-    ax = canvas(ax)
-    result = result.sortby("t")
-    for name in result.estimator.values:
-        row, colour = result.sel(estimator=name), COLOURS[len(ax.collections) % len(COLOURS)]
-        ax.fill_between(row.t, row.lower, row.upper, color=colour, alpha=0.12, linewidth=0)
-        ax.plot(row.t, np.stack([row.lower, row.upper], axis=-1), color=colour, linewidth=0.7)
-        # Without failures the MLE is a flat 1, which is a limit and no estimate.
-        flat = bool((row.estimate == 1).all())
-        label = f"{name} (lower bound only)" if flat else str(name)
-        ax.plot(
-            row.t,
-            row.lower if flat else row.estimate,
-            color=colour,
-            linewidth=2,
-            linestyle="--" if flat else "-",
-            label=plain(label),
-        )
-    ax.set(xlabel="Time", xlim=(0, float(result.t.max())))
-    ax.set_ylim(max(ax.dataLim.y0 - 0.03 * (1 - ax.dataLim.y0), 0), 1)
-    ax.set_ylabel(f"Reliability, with {percent(result.attrs['level'])} band")
+    ax = canvas(ax, 4.4)
+    result, level = result.sortby("t"), percent(result.attrs["level"])
+    styles, what = cycle(FAMILY_STYLES), f"Reliability, with {level} band"
+    if "shape" in result.dims:
+        for shape, style in zip(tables.stated_shapes(result), styles, strict=False):
+            bound = result.shape_lower.sel(shape=shape)
+            ax.plot(result.t, bound, label=f"if the shape is {shape:.3g}", **style)
+        what = f"Reliability, {tables.one_sided(result)} lower bound"
+    else:
+        for name, colour in zip(result.estimator.values, cycle(_BANDS)):
+            averaged = "family" in result.dims and name == "bayes"
+            _draw_band(ax, result.sel(estimator=name), "averaged" if averaged else name, colour)
+    if "family" in result.dims:
+        for family, style in zip(result.family.values, styles, strict=False):
+            own = result.sel(family=family)
+            ax.plot(own.t, own.family_estimate, label=plain(family), **style)
+    ax.set(xlabel="Time", ylabel=what, xlim=(0, float(result.t.max())))
+    ax.set_ylim(max(ax.dataLim.y0 - 0.08 * (1 - ax.dataLim.y0), -0.06 * (data is not None)), 1)
+    if (mark := mark_of(answer)) is not None:
+        draw_mark(ax, mark)
+    if data is not None and not data.exponential_only:
+        mark_working(ax, data)
+        shade_beyond(ax, bands.oldest(data))
+    ax.locator_params(axis="x", nbins=6)
     plain_ticks(ax.xaxis)
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.legend(frameon=False)
+    legend_below(ax, 4 if "family" in result.dims else 3)
     return ax
+
+
+def _draw_band(ax: Axes, row: xr.Dataset, name: str, colour: str) -> None:
+    ax.fill_between(row.t, row.lower, row.upper, color=colour, alpha=0.14, linewidth=0)
+    # Without failures the estimate is a flat 1, which is a limit and no estimate.
+    if (row.estimate == 1).all() or ("interval" in row and (row.interval == "bound").all()):
+        ax.plot(row.t, row.lower, "--", color=colour, linewidth=2, label="lower bound")
+    else:
+        ax.plot(row.t, row.estimate, color=colour, linewidth=2.2, zorder=2.5, label=plain(name))
