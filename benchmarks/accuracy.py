@@ -1,8 +1,9 @@
-"""The real coverage of each package's default 95% interval, on the same small Weibull samples.
+"""The real coverage of each package's 95% intervals, on the same small Weibull samples.
 
 Twenty units of shape 2 are tested until a set number of failures (Type II), or until the time
 by which that number is expected (Type I). The targets are the B10 life and R(t) at the true B10.
-SciPy offers no interval, and lifelines none for a quantile.
+SurPyval is measured at its default and by its two better methods. SciPy offers no
+ interval, and lifelines none for a quantile.
 """
 
 import contextlib
@@ -10,6 +11,7 @@ import io
 import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import lifelines
 import numpy as np
@@ -24,10 +26,10 @@ TRUTH = np.array([B10, 0.9])
 NONE = (np.nan, np.nan)
 
 
-def with_bayespt(times, failed, by_time):
+def with_bayespt(times, failed, by_time, **options):
     data = bp.Censored(times, failed) if by_time else bp.TypeII(times[failed], UNITS)
     rows = [
-        bp.estimate(data, "weibull", t, estimators="mle")
+        bp.estimate(data, "weibull", t, **{"estimators": "mle", "cautions": False} | options)
         for t in (bp.Quantile(0.1), bp.Reliability(B10))
     ]
     return [(row.lower.item(), row.upper.item()) for row in rows]
@@ -38,9 +40,14 @@ def with_lifelines(times, failed, by_time):
     return [NONE, fit.confidence_interval_survival_function_.to_numpy()[0]]
 
 
-def with_surpyval(times, failed, by_time):
+def with_surpyval(times, failed, by_time, **options):
     fit = surpyval.Weibull.fit(times, c=(~failed).astype(int))
-    return [np.ravel(fit.quantile_cb([0.1])), np.ravel(fit.cb([B10]))]
+    return [np.ravel(fit.quantile_cb([0.1], **options)), np.ravel(fit.cb([B10], **options))]
+
+
+def with_surpyval_bayes(times, failed, by_time):
+    fit = surpyval.Weibull.fit_bayes(times, c=(~failed).astype(int))
+    return [np.ravel(fit.quantile_cri([0.1])), np.ravel(fit.cri([B10]))]
 
 
 def with_reliability(times, failed, by_time):
@@ -61,8 +68,11 @@ def with_reliability(times, failed, by_time):
 
 PACKAGES = {
     "bayespt": with_bayespt,
+    "bayespt reference": partial(with_bayespt, prior="reference", estimators="median"),
     "lifelines": with_lifelines,
     "SurPyval": with_surpyval,
+    "SurPyval lr": partial(with_surpyval, method="lr"),
+    "SurPyval fit_bayes": with_surpyval_bayes,
     "reliability": with_reliability,
 }
 

@@ -1,0 +1,115 @@
+"""The coverage of `family="auto"` beside the Weibull's alone, when any of four families is true.
+
+A tenth of the units fail, so all but B1 and B10 lie beyond the data. Every sample counts, those
+with one failure or none too. An interval has to cover 90%, and a one-sided 95% bound 93%; a cell
+fails if it falls short by more than chance allows among so many cells. `--quick` runs a slice.
+"""
+
+import itertools
+import sys
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, stats
+
+import bayespt as bp
+from bayespt.inference.posteriors.joint import required_posterior
+from bayespt.inference.posteriors.summaries import summarise
+from bayespt.inference.problem import Problem
+
+LIVES = {
+    "weibull": stats.weibull_min(2),
+    "lognormal": stats.lognorm(0.8),
+    "loglogistic": stats.fisk(2.5),
+    "gamma": stats.gamma(3),
+}
+DESIGNS = ("type II", "type I", "field", "inspections")
+FAILURES = (3, 6, 15, 30)
+SHARES = np.array([0.01, 0.1, 0.5, 0.9])
+TARGET = bp.Quantile(SHARES)
+REPLICATIONS = 400
+FLOORS = {"interval": 0.9, "bound": 0.93}
+FALSE_ALARM = 0.05
+COLUMNS = ["too high", "too low", "bound", "weibull too high", "weibull too low", "weibull bound"]
+
+
+def drawer(design, law, failures):
+    """A function that draws a sample. Field units are of ten ages, and inspections are five."""
+    units, b10 = 10 * failures, law.ppf(0.1)
+    cohorts = np.repeat(np.arange(1, 11) / 10, failures)
+    oldest = optimize.brentq(lambda age: law.cdf(age * cohorts).mean() - 0.1, b10, 9 * b10)
+
+    def draw(rng):
+        lives = law.rvs(units, random_state=rng)
+        if design == "type II":
+            return bp.TypeII(np.sort(lives)[:failures], n=units)
+        if design == "inspections":
+            edges = np.append(np.linspace(0, b10, 6), np.inf)
+            return bp.Intervals(edges[:-1], edges[1:], counts=np.histogram(lives, edges)[0])
+        ages = oldest * cohorts if design == "field" else b10
+        return bp.Censored(np.minimum(lives, ages), lives < ages)
+
+    return draw
+
+
+def misses_by_estimate(data, truth):
+    both = bp.estimate(data, "auto", TARGET, cautions=False).isel(estimator=0)
+    bound = bp.estimate(data, "auto", TARGET, side="lower", cautions=False).isel(estimator=0)
+    return np.array([both["lower"] > truth, both["upper"] < truth, bound["lower"] > truth])
+
+
+def misses(data, truth):
+    """The same from the posterior probability below the truth, which needs no search."""
+    if not data.n_failed:
+        return np.tile(misses_by_estimate(data, truth), (2, 1))
+    posterior = required_posterior(Problem.of(data, "auto", average=True), quick=True)
+    (block,) = posterior.blocks
+    own = np.array([summarise(posterior.given(f), TARGET).cdf(truth) for f in block.families])
+    weights = block.weights[:, 0]
+    below, cautious = weights @ own, own[weights >= 0.05].max(axis=0)
+    pairs = ((below, np.maximum(below, cautious)), (own[0], own[0]))
+    return np.concatenate([[p < 0.025, p > 0.975, bound < 0.05] for p, bound in pairs])
+
+
+def cell(family, design, failures, replications):
+    law, place = LIVES[family], [list(LIVES).index(family), DESIGNS.index(design), failures]
+    draw, rng, truth = drawer(design, law, failures), np.random.default_rng(place), law.ppf(SHARES)
+    samples = [draw(rng) for _ in range(replications)]
+    found = np.array([misses(data, truth) for data in samples])
+    for data, shortcut in zip(samples[:2], found, strict=False):
+        assert (misses_by_estimate(data, truth) == shortcut[:3]).all()
+    index = [(family, design, failures, f"B{100 * share:g}") for share in SHARES]
+    names = ["family", "design", "failures", "target"]
+    return pd.DataFrame(found.mean(0).T, pd.MultiIndex.from_tuples(index, names=names), COLUMNS)
+
+
+def main(words):
+    cases, replications = list(itertools.product(LIVES, DESIGNS, FAILURES)), REPLICATIONS
+    if "--quick" in words:
+        cases, replications = cases[3::17], 25
+    parts = []
+    for case in cases:
+        parts.append(cell(*case, replications))
+        print(
+            (100 * parts[-1]).to_csv(header=len(parts) == 1, float_format="%.2f"),
+            end="",
+            flush=True,
+        )
+    table = pd.concat(parts)
+    table["interval"] = table["too high"] + table["too low"]
+    table["weibull interval"] = table["weibull too high"] + table["weibull too low"]
+    for level in table.index.names:
+        print(f"\nPercent missed, by {level}: the mean and the worst cell")
+        print((100 * table.groupby(level, sort=False).agg(["mean", "max"])).round(1).to_string())
+    failed = 0
+    for name, floor in FLOORS.items():
+        most = stats.binom(replications, 1 - floor).isf(FALSE_ALARM / len(table)) / replications
+        short = table[name][table[name] > 1 - floor + 1e-9]
+        failed += int((short > most).sum())
+        print(f"\n{len(short)} of {len(table)} cells have a {name} that covered under {floor:.0%}.")
+        print(f"Chance explains misses of up to {most:.1%}.\n{(100 * short).to_string()}")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
