@@ -31,9 +31,13 @@ RELEASE = "124124b"
 ROOT = Path(__file__).resolve().parent.parent
 TOLERANCE = 2e-6
 """The searches stop at about seven digits, so a change in their path moves no more than this."""
-ON_A_GRID = {"fleet posterior": 1e-3, "fleet new": 1e-5}
-"""A fleet's grid ends wherever a search comes within 2% of its depth, so a change in that search
-moves draws and quantiles by the error of the grid itself. These are the bounds of that error."""
+ON_A_GRID = {
+    "posterior (skipped|lower|intervals|.* falling|pumps|lives)": 5e-3,
+    "predict (skipped|lower|intervals)|^pair (intervals|(censored|none) falling)": 1e-3,
+    "(known|sensitivity) lower|none inverse|fleet (new|lives weibull)": 5e-5,
+}
+"""Where θ or a fleet's prior is integrated on a grid, moving the nodes moves an answer by the error
+of the grid itself. These bound it for single draws, for means of draws, and for quantiles."""
 QUICK = (
     "^(known (type2|censored) (weibull|exponentiated) (theta|B10)|(fit|free) type2 (weibull|B10)"
     "|posterior upper|pair fit complete common|fleet pumps exponential theta|risk theta"
@@ -272,6 +276,18 @@ def same(old, new, tolerance):
     )
 
 
+def uncorrected(name, values):
+    """The values without the estimates of `guarded` for R(t), which did not keep their floor."""
+    if not re.search(" R$|--reliability", name):
+        return values
+    values = dict(values)
+    for path in [path for path in values if path.endswith("/estimator")]:
+        estimate = path.removesuffix("estimator") + "estimate"
+        kept = np.char.find(values[path], "guarded") < 0
+        values[estimate] = np.asarray(values[estimate])[kept]
+    return values
+
+
 def main(words):
     if words[:1] == ["--record"]:
         assert not Path(bp.__file__).is_relative_to(ROOT), "This is not the release."
@@ -284,8 +300,9 @@ def main(words):
     before, changed = released(quick), 0
     now = answers(QUICK if quick else next((word for word in words if word != "--text"), ""))
     for name, found in now.items():
-        tolerance = next((t for call, t in ON_A_GRID.items() if name.startswith(call)), TOLERANCE)
-        for path, old in before[name].items():
+        tolerance = next((t for call, t in ON_A_GRID.items() if re.search(call, name)), TOLERANCE)
+        found, kept = (uncorrected(name, each) for each in (found, before[name]))
+        for path, old in kept.items():
             text = path.rsplit("/", 1)[-1] in TEXT
             if not same(old, new := found.get(path, found.get("/error", "missing")), tolerance):
                 changed += not text

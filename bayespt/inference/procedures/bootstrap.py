@@ -23,6 +23,7 @@ _SCORES = np.linspace(-2.5, 2.5, 21)
 """The normal scores at which the simulated law is read. Beyond them it is extended as a line."""
 _TOLERANCE = 1e-4
 
+_MOST_CALIBRATED, _CALIBRATED = 12, 6
 _FEWEST = 40
 _STAND_INS = 100
 
@@ -56,10 +57,25 @@ class Bootstrap(LikelihoodRatio):
     @cached_property
     @with_limits
     def critical(self) -> Array:
-        """The signed root that answers to each of the normal scores, in each cell."""
+        """The signed root that answers to each of the normal scores, in each cell.
+
+        The cells of a band share their random numbers, so that it changes smoothly along them. A
+        long band is therefore calibrated at a few cells, and interpolated in between.
+        """
         question = self.question
-        cells = np.tile(np.arange(question.count), 2)
-        sides = np.repeat([-_ANCHOR, _ANCHOR], question.count)
+        cells, places = np.arange(question.count), question.target.link(question.estimate)
+        if question.model.shape or cells.size <= _MOST_CALIBRATED or not np.ptp(places) < np.inf:
+            return self._calibrated(cells)
+        marks = np.linspace(places.min(), places.max(), _CALIBRATED)
+        marks = np.append(marks, np.quantile(places, [0.25, 0.5, 0.75]))
+        chosen = np.abs(places - marks[:, None]).argmin(axis=1)
+        chosen = chosen[np.unique(places[chosen], return_index=True)[1]]
+        lines = self._calibrated(chosen).T
+        return np.stack([np.interp(places, places[chosen], line) for line in lines], axis=1)
+
+    def _calibrated(self, chosen: Array) -> Array:
+        question = self.question
+        cells, sides = np.tile(chosen, 2), np.repeat([-_ANCHOR, _ANCHOR], chosen.size)
         values = question.solve(self.root, cells, sides, 0.01)
         # An interval that is open has no end to simulate from, so a value further in stands in.
         if (ends := np.flatnonzero(~np.isfinite(question.target.link(values)))).size:
