@@ -34,13 +34,13 @@ class Output:
     ] = None
     json: Annotated[bool, option("Print one JSON object and nothing else.", "--json")] = False
 
-    def check(self, extensions: tuple[str, ...], *inputs: str) -> None:
+    def check(self, extensions: tuple[str, ...], *inputs: str, flag: str = "--out") -> None:
         """Refuse a bad destination before any work is done."""
         for path in self.out or ():
             if path.suffix.lower() not in extensions:
-                raise DataError(f"--out {path}: the name has to end in {', '.join(extensions)}.")
+                raise DataError(f"{flag} {path}: the name has to end in {', '.join(extensions)}.")
             if not path.parent.is_dir():
-                raise DataError(f"--out {path}: there is no folder {path.parent}.")
+                raise DataError(f"{flag} {path}: there is no folder {path.parent}.")
             refuse_overwrite(path, inputs)
 
     def write(self, result: xr.Dataset, others: Mapping[str, Writer]) -> None:

@@ -56,6 +56,21 @@ def write(findings: Findings, path: str | PathLike[str], command: str) -> None:
         if blocks:
             sections.append((title, blocks))
     said = [block for _, blocks in sections for block in blocks if isinstance(block, str)]
+    write_page(
+        path,
+        source=findings.origin.source,
+        read=findings.data.describe(),
+        answer=map(as_note, sentences.answer(findings)),
+        units=findings.kind.units,
+        sections=sections,
+        notes=[each for each in weighing(findings.notes, "fact") if each not in said],
+        details=weighing(findings.notes, "detail"),
+        command=command,
+    )
+
+
+def write_page(path: str | PathLike[str], **parts: Any) -> None:
+    """Fill in the template, which escapes all text, and write it."""
     environment = Environment(
         loader=PackageLoader("bayespt.report"),
         autoescape=True,
@@ -65,16 +80,7 @@ def write(findings: Findings, path: str | PathLike[str], command: str) -> None:
     )
     environment.filters["text"] = printable
     page = environment.get_template("report.html").render(
-        source=findings.origin.source,
-        read=findings.data.describe(),
-        answer=map(as_note, sentences.answer(findings)),
-        units=findings.kind.units,
-        sections=sections,
-        notes=[each for each in weighing(findings.notes, "fact") if each not in said],
-        details=weighing(findings.notes, "detail"),
-        command=command,
-        version=__version__,
-        today=date.today().isoformat(),
+        **parts, version=__version__, today=date.today().isoformat()
     )
     with atomic_path(path) as temporary:
         temporary.write_text(page, encoding="utf-8")

@@ -84,8 +84,12 @@ class Terminal:
 
     def answer(self, findings: Findings) -> None:
         """The answer in words, with its cautions."""
+        self.sentences(sentences.answer(findings))
+
+    def sentences(self, answer: Iterable[str]) -> None:
+        """Any answer, in which the cautions stand out."""
         self.say()
-        for sentence in sentences.answer(findings):
+        for sentence in answer:
             if as_note(sentence).weight == "caution":
                 self.say(sentence, "bold", bullet="! ")
             else:

@@ -15,7 +15,7 @@ from bayespt.errors import DataError, NoEstimateError
 from bayespt.notes import note, sentence
 from bayespt.targets import Power
 
-_HEEDED = 0.05
+HEEDED = 0.05
 """The weight from which a family's own one-sided bound stands, if it is the most cautious."""
 _OWN_DRAWS = 4000
 
@@ -76,10 +76,10 @@ class AveragedAnalysis(Analysis):
         lower, median, upper = bayes.cells.quantiles(bayes.shares, near)
         notes = [*posterior.notes, *bayes.cells.notes, note("average_median")]
         if not all(request.tails):
-            heeded = own[weights.max(axis=0) >= _HEEDED]
+            heeded = own[weights.max(axis=0) >= HEEDED]
             lower = np.minimum(lower, heeded[:, 0].min(axis=0))
             upper = np.maximum(upper, heeded[:, 2].max(axis=0))
-            notes.append(note("cautious_bound", least=_HEEDED))
+            notes.append(note("cautious_bound", least=HEEDED))
         if request.tails.above and np.isinf(upper).any():
             notes.append(note("posterior_infinite"))
         if request.cautions:
