@@ -49,15 +49,18 @@ from bayespt.samples import (
     Exposure,
     Fleet,
     Intervals,
+    Modes,
     Pair,
     Pooled,
     Progressive,
     Records,
+    Repairs,
     TwoStage,
     TypeII,
 )
 from bayespt.samples.regression import Regression
 from bayespt.targets import (
+    MTBF,
     FailureProbability,
     Hazard,
     Mean,
@@ -74,6 +77,7 @@ if TYPE_CHECKING:
     from bayespt.report.html import write_report
 
 __all__ = [
+    "MTBF",
     "Beta",
     "Censored",
     "Complete",
@@ -88,6 +92,7 @@ __all__ = [
     "Intervals",
     "InvertedGamma",
     "Mean",
+    "Modes",
     "NoEstimateError",
     "Pair",
     "Parameter",
@@ -99,6 +104,7 @@ __all__ = [
     "Regression",
     "Reliability",
     "ReliabilityWarning",
+    "Repairs",
     "ScaleFamily",
     "StressStrength",
     "TwoStage",

@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import special
 
 from bayespt import arguments
+from bayespt.analyses.trend import trend_of
 from bayespt.arrays import Seed
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.exact.confidence import Tails
@@ -47,7 +48,8 @@ def fit(
         the constants that count orderings. For a pair, what belongs to the stresses alone begins
         with ``stress_``. For a fleet they lie along `unit`, and `converged` marks the units that
         have a fit: the others are NaN, and the notes say why. Demands have a
-        `failure_probability` in place of θ.
+        `failure_probability` in place of θ. `Repairs` add `trend_p_value` and, for the power law,
+        `unbiased_shape`.
 
     Raises:
         NoEstimateError: The likelihood is unbounded, is highest at a limit outside the family,
@@ -70,6 +72,8 @@ def fit(
         if problem.data.on_demand:
             return _fit_demands(problem, level), []
         values, notes = fitted_values(*fitted(problem.data, problem.families, log_theta))
+        trend_notes, trend = trend_of(problem)
+        values, notes = values | trend, notes + trend_notes * (problem.data is data)
         if level is None:
             return values, notes
         ends, said = parameter_intervals(problem, Tails.of(level), seed)

@@ -14,6 +14,7 @@ from bayespt.families import Family, Law, LifeFamily, proportional
 from bayespt.notes import sentence
 from bayespt.numerics.quadrature import average_over_probability
 from bayespt.targets import (
+    MTBF,
     FailureProbability,
     Hazard,
     Mean,
@@ -277,7 +278,9 @@ def quantity_of(target: Target, family: LifeFamily) -> Quantity:
             return PowerLaw(
                 -1.0, _inside(target, t, floats(target.value(Law(family, 0.0))), family)
             )
-        case Hazard(t):
+        case MTBF(t) if family.rising:
+            return PowerLaw(1.0, _inside(target, t, floats(target.value(Law(family, 0.0))), family))
+        case Hazard(t) | MTBF(t):
             _inside(target, t, floats(np.isfinite(family.log_transform(floats(t)))), family)
         case Mean() | Quantile() if family.exponent is not None:
             # A time scales as θ^(1/b) when G is a power b of time.

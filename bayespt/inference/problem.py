@@ -16,9 +16,21 @@ from bayespt.families import Averaged, LifeFamily, as_averaged, as_family
 from bayespt.likelihood import Likelihood, check_support
 from bayespt.notes import note, sentence
 from bayespt.priors import FLAT, JEFFREYS, Beta, InvertedGamma, Prior, Reference, believed, shapes
-from bayespt.samples import Data, Fleet, Pair, Sample, as_data, groups_of, per_group, unit_axis
+from bayespt.samples import (
+    Data,
+    Fleet,
+    Pair,
+    Sample,
+    as_data,
+    groups_of,
+    per_group,
+    systems_of,
+    unit_axis,
+)
 from bayespt.targets import (
+    MTBF,
     FailureProbability,
+    Hazard,
     Power,
     Reliability,
     StressStrength,
@@ -191,10 +203,12 @@ class Problem:
 
     @property
     def notes(self) -> list[str]:
-        """What a result has to say about the family itself."""
-        if not any(not family.free and family.start < 0 for family in self.families):
-            return []
-        return [note("negative_times")]
+        """What a result has to say about the family itself, and how much rests on it."""
+        applies = {
+            "negative_times": any(not f.free and f.start < 0 for f in self.families),
+            "all_truncated": any(group.likelihood.truncated for group in self.groups),
+        }
+        return [note(code) for code, holds in applies.items() if holds]
 
     def described(self, target: Target | None = None) -> dict[str, Any]:
         """The problem in words, for a result's `attrs`."""
@@ -245,6 +259,8 @@ def _prior(group: Group, given: Any) -> Prior:
 
 
 def _check_average(group: Group, prior: Any) -> None:
+    if group.data.repairable:
+        raise DataError(sentence("average_repairs"))
     if not isinstance(group.data, Sample):
         raise DataError(sentence("average_fleet"))
     if group.data.exponential_only:
@@ -254,7 +270,11 @@ def _check_average(group: Group, prior: Any) -> None:
 
 
 def checked_target(data: Data, target: Any) -> Target:
-    """The target, which by default is θ, or P for a pair, or the chance that a demand fails."""
+    """The target, which by default is θ, or what the kind of data is usually asked for."""
+    if data.repairable:
+        return _repairs_target(data, MTBF() if target is None else as_target(target))
+    if isinstance(target, MTBF):
+        raise DataError(sentence("mtbf_needs_repairs"))
     if target is None and data.on_demand:
         return FailureProbability()
     if target is None:
@@ -269,3 +289,11 @@ def checked_target(data: Data, target: Any) -> Target:
     if isinstance(checked, StressStrength) and not isinstance(data, Pair):
         raise DataError("StressStrength needs two samples: bp.Pair(strength=..., stress=...).")
     return checked
+
+
+def _repairs_target(data: Data, target: Target) -> Target:
+    if not isinstance(target, MTBF | Hazard | Reliability | Power):
+        raise DataError(sentence("repairs_target"))
+    if isinstance(target, MTBF) and target.t is None:
+        return MTBF(max(each.end for part in groups_of(data).values() for each in systems_of(part)))
+    return target

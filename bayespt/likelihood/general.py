@@ -77,6 +77,15 @@ class Likelihood:
         return np.asarray(~(inner | outlived & (terms.below > 0).any(axis=-1)))
 
     @cached_property
+    def truncated(self) -> Array:
+        """Whether every failure had to come by some age, so that no life is too long to fit."""
+        terms = self.terms
+        if not (used(terms.below) or used(terms.between)):
+            return np.zeros(self.events.shape, dtype=bool)
+        cut = -np.sum((terms.below + terms.between) * terms.windows, axis=-1)
+        return np.asarray((cut > 0) & (cut == terms.failures.sum(axis=-1)))
+
+    @cached_property
     def span(self) -> tuple[Array, Array]:
         """The times by which the first and the last failure had happened: NaN without any."""
         ends = np.where(self.terms.failed, self.terms.ends, np.nan)

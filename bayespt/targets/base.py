@@ -119,5 +119,6 @@ def as_target(given: Any) -> Target:
         return given
     raise DataError(
         "target must be one of bp.Power(p), bp.Reliability(t), bp.Hazard(t), bp.Mean(), "
-        f"bp.Quantile(q), bp.StressStrength() or bp.FailureProbability(), not {given!r}."
+        f"bp.Quantile(q), bp.MTBF(), bp.StressStrength() or bp.FailureProbability(), "
+        f"not {given!r}."
     )

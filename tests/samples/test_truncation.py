@@ -98,3 +98,23 @@ def test_new_samples_follow_the_likelihood(name):
 def test_impossible_windows_are_refused(make, message):
     with pytest.raises(bp.DataError, match=message):
         make()
+
+
+@pytest.mark.parametrize("family", ["exponential", "weibull", "lognormal"])
+def test_failures_that_never_thin_out_have_no_fit(family):
+    crowded = bp.Censored([5, 8, 9, 10, 11, 11.5, 11.9], [True] * 7, seen_by=12)
+    with pytest.raises(bp.NoEstimateError, match="do not thin out"):
+        bp.fit(crowded, family)
+
+
+def test_the_posterior_needs_a_proper_prior_and_then_is_the_integral():
+    data, family = bp.Censored(SEEN, [True] * 7, seen_by=12), bp.family("weibull", shape=2)
+    with pytest.raises(bp.NoEstimateError, match="only a proper prior"):
+        bp.estimate(data, "auto", bp.Quantile(0.1))
+    theta = np.geomspace(1, 1e6, 4001)[:, None]
+    law = stats.weibull_min(2, scale=np.sqrt(theta))
+    weights = np.prod(law.pdf(SEEN) / law.cdf(12), 1, keepdims=True)
+    weights *= stats.invgamma.pdf(theta, 4, scale=200) * theta
+    found = bp.estimate(data, family, prior=bp.InvertedGamma(mu=200, nu=4), estimators="bayes")
+    assert found["estimate"].item() == pytest.approx(np.average(theta, weights=weights), rel=1e-4)
+    assert any("came in time" in each for each in found.attrs["notes"])

@@ -19,7 +19,7 @@ from bayespt.likelihood.condensed import condensed
 from bayespt.likelihood.model import Model
 from bayespt.notes import as_note, note
 from bayespt.samples import Sample
-from bayespt.targets import Mean, Power, Quantile
+from bayespt.targets import Mean, Power, Quantile, Reliability
 
 _AS_WELL = 2.0
 """A family within this much of another's AIC fits as well."""
@@ -30,10 +30,20 @@ _REPLICATIONS = 199
 def family_cautions(request: Request, rows: Mapping[str, Row]) -> list[str]:
     """The cautions on one sample of lives, for a target that means the same in every family."""
     data, target = request.data, request.target
+    if data.repairable:
+        return _on_repairs(request)
     if not isinstance(data, Sample) or data.exponential_only or isinstance(target, Power):
         return []
     row = next((rows[name] for name in ("mle", "bayes") if name in rows), next(iter(rows.values())))
     return _beyond(request, row) + ([] if request.problem.averaged else _rival(request, data, row))
+
+
+def _on_repairs(request: Request) -> list[str]:
+    notes = [note("repairs_reliability")] * isinstance(request.target, Reliability)
+    oldest = float(request.problem.groups[0].likelihood.longest)
+    if (age := float(np.max(request.target.arguments.get("t", 0.0)))) > oldest:
+        notes.append(note("beyond_history", age=age, factor=age / oldest, oldest=oldest))
+    return notes
 
 
 def _beyond(request: Request, row: Row) -> list[str]:

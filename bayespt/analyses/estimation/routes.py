@@ -11,6 +11,7 @@ from bayespt.analyses.estimation.fleet_demands import DemandFleetAnalysis
 from bayespt.analyses.estimation.one_family import one_family
 from bayespt.analyses.estimation.request import Request
 from bayespt.analyses.estimation.stages import TwoStageAnalysis
+from bayespt.analyses.trend import trend_of
 from bayespt.inference.posteriors.prior_checks import assess
 from bayespt.samples import Fleet, TwoStage
 
@@ -30,7 +31,9 @@ def analysis_of(request: Request) -> Analysis:
     elif only_bounds(problem):
         route = RangeAnalysis
     analysis = route(request)
-    analysis.notes += problem.notes
+    trend_notes, trend = trend_of(problem)
+    analysis.notes += problem.notes + trend_notes
+    analysis.variables |= trend
     if problem.bayesian and not only_bounds(problem):
         notes, variables = assess(problem)
         analysis.notes += notes

@@ -42,7 +42,8 @@ class SufficientAnalysis(Analysis):
 
     @property
     def test(self) -> str:
-        timed = np.any(self.statistic.by_time) and not self.request.data.poisson
+        data = self.request.data
+        timed = np.any(self.statistic.by_time) and not (data.poisson or data.repairable)
         return "approximate" if timed else "exact"
 
     def default_bases(self) -> list[str]:

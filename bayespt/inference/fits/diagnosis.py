@@ -38,6 +38,8 @@ def explanation(model: Model, fits: Fits, log_theta: float | None = None) -> str
     family = model.families[0]
     if fits.status == Status.ONE_SIDED:
         return _one_sided(model)
+    if any(side.truncated for side in model.likelihoods) and fits.status != Status.UNBOUNDED:
+        return sentence("truncated_no_peak")
     if not family.free:
         return (
             f"The likelihood of these data in the {family} family has no peak in θ. Check the "

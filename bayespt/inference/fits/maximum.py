@@ -8,13 +8,15 @@ import numpy as np
 
 from bayespt.arrays import Array, Values, floats, with_limits
 from bayespt.families import Concave, Law, LifeFamily
-from bayespt.likelihood import concave, power
+from bayespt.likelihood import Likelihood, concave, power
 from bayespt.likelihood.model import Model, taken
 from bayespt.numerics.peaks import PLATEAU, Peak, least_curvature, maximise
 from bayespt.numerics.roots import Function
 from bayespt.samples import Terms
 
 _AT_THE_POLE = 1.001
+_MUCH_LONGER = 10.0
+"""A step in log θ, in widths, that leaves next to no failures where there were some."""
 
 
 class Status(IntEnum):
@@ -117,13 +119,24 @@ def maximum(
         status = status.reshape(model.shape)
     log_thetas, value = _profile(model, families, log_theta)
     status = np.where(np.isfinite(value), status, np.maximum(status, Status.FAILED))
-    for side, best in zip(model.likelihoods, log_thetas, strict=True):
+    for side, family, best in zip(model.likelihoods, families, log_thetas, strict=True):
         # So large a log θ means a law of no width, and a log-likelihood that is all rounding.
         endless = (value == np.inf) | (np.isfinite(best) & (np.abs(best) > 1e7))
         status = np.where(endless, Status.UNBOUNDED, status)
         if log_theta is None:
+            status = np.where(_levels_off(side, family, best), Status.LEVEL, status)
             status = np.where(side.one_sided, Status.ONE_SIDED, status)
     return Fits(families, log_thetas, value, status)
+
+
+def _levels_off(side: Likelihood, family: LifeFamily, best: Array) -> Array:
+    """Whether truncated failures fit a far longer life as well as they fit the best θ."""
+    if not side.truncated.any():
+        return side.truncated
+    reduced = side.reduce(family)
+    longer = best + _MUCH_LONGER * reduced.width * (1 if family.rising else -1)
+    drop = reduced.log_likelihood(best) - reduced.log_likelihood(longer)
+    return np.asarray(side.truncated & ~(drop > PLATEAU))
 
 
 def _power_fits(model: Model, sides: list[power.LogTimes]) -> Fits:

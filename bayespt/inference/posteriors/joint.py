@@ -145,6 +145,8 @@ def _check_proper(block: Problem) -> None:
     for group in block.groups:
         if prior := believed(group.prior):
             prior.check_anchor(group.family)
+        if not group.prior.proper and group.likelihood.truncated:
+            raise NoEstimateError(sentence("truncated_posterior"))
         if not (group.prior.proper or group.data.n_failed):
             raise NoEstimateError(
                 sentence("robust_no_failures" if prior else "posterior_no_failures")

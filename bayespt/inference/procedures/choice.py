@@ -13,6 +13,7 @@ from bayespt.inference.procedures.bootstrap import Bootstrap, thinned
 from bayespt.inference.procedures.conditional import Conditional
 from bayespt.inference.procedures.invariant import Invariant
 from bayespt.inference.procedures.pivotal import Binomial, FixedTransform, Threshold, TotalHazard
+from bayespt.inference.procedures.power_law import power_law_procedure
 from bayespt.inference.procedures.procedure import Procedure, Question
 from bayespt.inference.procedures.ratio import LikelihoodRatio
 from bayespt.inference.procedures.wald import Wald
@@ -74,7 +75,7 @@ def _uncertain_size(model: Model, samples: Sequence[Sample]) -> bool:
     if all(side is not None for side in model.log_times) or model.concave:
         return failures < 3
     # Later records lie far out in the tail, and may add nothing about the body of the law.
-    records = bool(model.axes) and any(sample.scheme == "records" for sample in samples)
+    records = bool(model.axes) and any(s.scheme == "records" or s.repairable for s in samples)
     return failures < 15 or records or (failures < FEW and len(model.axes) > len(model.families))
 
 
@@ -91,6 +92,8 @@ def _exact(question: Question, samples: Sequence[Sample]) -> Procedure | None:
     model, target = question.model, question.target
     if not (model.axes or model.paired) and (look := single_look(samples[0].terms)):
         return Binomial(question, *look)
+    if (procedure := power_law_procedure(question, samples)) is not None:
+        return procedure
     if Invariant.applies(question, samples):
         return Invariant(question)
     other = isinstance(target, ParameterValue) or (model.paired and isinstance(target, LifeTarget))

@@ -15,7 +15,7 @@ from bayespt.inference.procedures.procedure import Procedure, Question
 from bayespt.likelihood.power import LogTimes
 from bayespt.notes import note
 from bayespt.numerics.batches import blocks, in_blocks
-from bayespt.targets import Hazard, Mean
+from bayespt.targets import MTBF, Hazard, Mean
 
 _PROBES = np.sinh(np.linspace(-4.4, 4.4, 45))
 _DEPTH = 32.0
@@ -47,7 +47,7 @@ class Conditional(Procedure):
         self.width = math.sqrt(sum(1 / k for k in events))
         """The spread of the log of the pivot."""
         self.name = "exact"
-        if isinstance(question.target, Mean | Hazard):
+        if isinstance(question.target, Mean | Hazard | MTBF):
             self.name = "conditional"
             self.notes.append(note("conditional_close"))
         centre = np.log(question.fits.families[0]["shape"])

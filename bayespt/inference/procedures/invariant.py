@@ -14,7 +14,7 @@ from bayespt.notes import note
 from bayespt.priors import Reference
 from bayespt.priors.shapes import LOG_FLAT
 from bayespt.samples import Sample
-from bayespt.targets import Hazard, LifeTarget, Mean
+from bayespt.targets import MTBF, Hazard, LifeTarget, Mean
 from bayespt.targets.parameters import ParameterValue
 
 _NODES = 129
@@ -53,7 +53,7 @@ class Invariant(Procedure):
         if not isinstance(target, ParameterValue):
             blend = Blend((TargetPosterior.of(self.integral, target),), np.ones((1, 1)))
             self.integral = blend.solved(_CHECKED_AT)[0].parts[0].integral
-        if family.free and isinstance(target, Mean | Hazard):
+        if family.free and isinstance(target, Mean | Hazard | MTBF):
             self.name = "conditional"
             self.notes.append(note("conditional_close"))
 

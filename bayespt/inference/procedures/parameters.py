@@ -47,7 +47,7 @@ def _interval(
     samples = [as_sample(group.data, "data") for group in groups]
     family = groups[0].family
     if (statistic := totals(samples[0], family)) is not None:
-        timed = statistic.by_time and not samples[0].poisson
+        timed = statistic.by_time and not (samples[0].poisson or samples[0].repairable)
         ends = confidence.interval(statistic, quantity_of(target, family), tails)
         return ends, [note("clock_approximation")] * bool(timed)
     target = target.cell((1,), slice(None))
