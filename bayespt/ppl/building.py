@@ -8,17 +8,21 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayespt.arrays import Array, Values, with_limits
-from bayespt.families import Law, LifeFamily
+from bayespt.errors import NoEstimateError
+from bayespt.families import Family, Law, LifeFamily
+from bayespt.inference.posteriors.conditional import theta_given
 from bayespt.inference.problem import Group
+from bayespt.notes import sentence
 from bayespt.ppl import priors
 from bayespt.ppl.demand_model import add_demands
 from bayespt.ppl.derived import Derived, derived_variables
 from bayespt.ppl.distributions import observed_variable
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.pointwise import inside
-from bayespt.ppl.specification import DemandSpecification, Specification
+from bayespt.ppl.specification import DemandSpecification, Specification, steering
 from bayespt.ppl.tensors import PYTENSOR, symbolic, tensor
 from bayespt.priors import InvertedGamma
+from bayespt.priors.base import log_local_shape
 from bayespt.samples import Data, Fleet, unit_axis, unit_of_row
 
 
@@ -47,6 +51,8 @@ def model(
 
 def build(spec: Specification, derived: Sequence[Derived] = (), *, grouped: bool = False) -> Any:
     """The model. `grouped` leaves rows with counts as they are, which is quicker to sample."""
+    if spec.problem.averaged:
+        raise NoEstimateError(sentence("average_no_model"))
     units = unit_axis(spec.data)
     coords = units | {dim: values for each in derived for dim, values in each.coords.items()}
     with pm.Model(coords=coords, model=None) as built:
@@ -55,6 +61,8 @@ def build(spec: Specification, derived: Sequence[Derived] = (), *, grouped: bool
             if isinstance(spec, DemandSpecification)
             else _add_lives(spec, grouped)
         )
+        for name, weight in spec.prior_weights(unknowns, PYTENSOR).items():
+            pm.Deterministic(name, weight)
         for each in derived:
             value = tensor(each.value(spec, unknowns, PYTENSOR))
             pm.Deterministic(each.name, value, dims=(*units, *each.coords) or None)
@@ -70,7 +78,7 @@ def _add_lives(spec: Specification, grouped: bool) -> dict[str, Any]:
     }
     fixed = any(p.threshold for family in spec.problem.families for p in family.free_parameters)
     for side in spec.groups:
-        log_theta = _log_theta(spec, side, spec.family_at(side, unknowns))
+        log_theta = _log_theta(spec, side, *(spec.family_at(side, at) for at in (unknowns, start)))
         unknowns[log_theta.name] = _with_exponential(log_theta, tuple(units) or None)
         observations = Observations(side.data) if grouped else Observations.of(side.data)
         built.add_coord(dim := f"observation{side.suffix}", np.arange(observations.rows.size))
@@ -88,21 +96,45 @@ def _with_exponential(logarithm: Any, dims: tuple[str, ...] | None = None) -> An
     return pt.where(pt.eq(value, pt.exp(logarithm)), logarithm, pt.log(value))
 
 
-def _log_theta(spec: Specification, side: Group, family: LifeFamily) -> Any:
+def _log_theta(spec: Specification, side: Group, family: LifeFamily, start: LifeFamily) -> Any:
+    if not isinstance(family, Family):
+        return priors.log_theta(side, family, _by_log_life(side, family, start), None)
     log_total, events = _rough_totals(side, family)
-    prior = None
-    if isinstance(side.prior, InvertedGamma):
-        prior = side.prior.log_scale(family, PYTENSOR), side.prior.nu
-    if not isinstance(side.data, Fleet):
-        return priors.log_theta(f"log_theta{side.suffix}", prior, log_total[0], events[0])
-    if prior is None:
+    if spec.hierarchical:
         nu = priors.fleet_nu(spec.mean_events)
         failures = max(events.sum(), 1.0)
         pooled = pt.logsumexp(tensor(log_total)) - np.log(failures)
         spread = pt.sqrt(1 / failures + (1 + 1 / (events.size * nu)) / (events.size * nu))
-        log_mu = priors.flat("log_mu", pooled + pt.log(nu), spread)
-        prior = _with_exponential(log_mu), nu
-    return priors.log_theta("log_theta", prior, log_total, events, dims="unit")
+        shared = _with_exponential(priors.flat("log_mu", pooled + pt.log(nu), spread)), nu
+        return priors.shared_log_theta(*shared, priors.pivoted(log_total, events, shared))
+    prior = None
+    if isinstance(side.prior, InvertedGamma):
+        prior = side.prior.log_scale(family, PYTENSOR), side.prior.nu
+    if isinstance(side.data, Fleet):
+        return priors.log_theta(side, family, priors.pivoted(log_total, events, prior), "unit")
+    return priors.log_theta(side, family, priors.pivoted(log_total[0], events[0], prior), None)
+
+
+@with_limits
+def _by_log_life(side: Group, family: LifeFamily, start: LifeFamily) -> priors.Steering:
+    """Have the sampler see the standardised log life at the failures' mean log time.
+
+    Under heavy censoring the scale and the shape are almost collinear, while the cumulative hazard
+    at that time is known to 1/√failures whatever the shape. A prior counts as its `nu` failures.
+    """
+    terms, prior = side.data.terms.as_exact(True), steering(side)
+    times, counts = terms.time[terms.exact > 0], terms.exact[terms.exact > 0]
+    if isinstance(prior, InvertedGamma):
+        times, counts = (
+            np.append(times, prior.at or prior.mu / prior.nu),
+            np.append(counts, prior.nu),
+        )
+    time = np.exp(np.average(np.log(times), weights=counts))
+    typical = theta_given(side.likelihood, start, prior, (1,)).typical[0]
+    log_h = start.log_cumulative_hazard(time, typical)
+    centre = family.log_theta_at(time, log_h, PYTENSOR)
+    local_shape = PYTENSOR.exp(log_local_shape(Law(family, centre, PYTENSOR), time))
+    return priors.standardised(centre, 1 / (local_shape * np.sqrt(counts.sum())))
 
 
 @with_limits

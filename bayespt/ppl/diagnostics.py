@@ -109,7 +109,7 @@ def tail_notes(variables: xr.Dataset) -> list[str]:
     """A sentence on the positive variables whose average of draws is not to be relied on."""
     infinite, unsteady = [], []
     for name, variable in variables.data_vars.items():
-        if str(name).startswith("log_"):
+        if str(name).startswith(("log_", "prior_weight")):
             continue
         draws = variable.values.reshape(-1, *variable.shape[2:])
         largest = draws.max(axis=0)

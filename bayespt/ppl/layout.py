@@ -1,13 +1,14 @@
 """Draws of the unknowns, laid out as the groups that ArviZ reads."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
 
-from bayespt.arrays import NUMPY, Array, with_limits
-from bayespt.inference.problem import Group
+from bayespt.arrays import NUMPY, Array, floats, with_limits
 from bayespt.numerics.batches import blocks
 from bayespt.ppl.derived import Derived
 from bayespt.ppl.observations import Observations
@@ -15,30 +16,47 @@ from bayespt.ppl.pointwise import log_likelihood_rows
 from bayespt.ppl.specification import Specification
 from bayespt.samples import unit_axis, unit_of_row
 
+_OfDraws: TypeAlias = Callable[[Specification, dict[str, Array]], Array]
+
 _DRAWS = ("chain", "draw")
 _MOST_VALUES = 40_000_000
 """The largest pointwise log-likelihood that is kept: 320 MB."""
 
 
-def _in_blocks(
-    function: Callable[[dict[str, Array]], Array], unknowns: Mapping[str, Array], width: int
-) -> Array:
-    """A function of the draws that takes `width` values of memory for each, a block at a time."""
-    parts = blocks(len(next(iter(unknowns.values()))), width)
-    return np.concatenate([function({n: v[part] for n, v in unknowns.items()}) for part in parts])
+class Lot(NamedTuple):
+    """Draws of the unknowns under one family. An average has several lots, shuffled together."""
+
+    spec: Specification
+    unknowns: Mapping[str, Array]
+    positions: Array | slice = slice(None)
+    """Where they stand among all the draws, with the chains end to end."""
 
 
 class Layout:
-    """Turns draws of the unknowns, with the chains end to end, into ArviZ's groups."""
+    """Turns lots of draws into ArviZ's groups."""
 
     def __init__(
-        self, spec: Specification, derived: Sequence[Derived], chains: int, draws: int
+        self, lots: Sequence[Lot], derived: Sequence[Derived], chains: int, draws: int
     ) -> None:
-        self.spec, self.derived, self.shape = spec, derived, (chains, draws)
-        self.units = unit_axis(spec.data)
+        self.lots, self.derived, self.shape = lots, derived, (chains, draws)
+        self.spec = lots[0].spec
+        self.units = unit_axis(self.spec.data)
         self._numbers = xr.Coordinates({"chain": np.arange(chains), "draw": np.arange(draws)})
-        self.observations = [Observations(side.data) for side in spec.groups]
+        self.observations = [Observations(side.data) for side in self.spec.groups]
         self.independent = all(each.independent for each in self.observations)
+
+    def _of_draws(self, function: _OfDraws, width: int = 1) -> Array:
+        """A function of the draws that takes `width` values of memory for each, in blocks."""
+        whole = None
+        for spec, unknowns, positions in self.lots:
+            places = np.arange(math.prod(self.shape))[positions]
+            for block in blocks(places.size, width):
+                values = function(spec, {name: each[block] for name, each in unknowns.items()})
+                if whole is None:
+                    whole = np.empty((math.prod(self.shape), *values.shape[1:]), values.dtype)
+                whole[places[block]] = values
+        assert whole is not None
+        return whole
 
     def _label(self, values: Array, coords: Mapping[str, Any]) -> tuple[tuple[str, ...], Array]:
         dims = (*_DRAWS, *coords)[: values.ndim + 1]
@@ -49,29 +67,42 @@ class Layout:
         own = {dim: labels for dim, labels in coords.items() if dim in used}
         return xr.Dataset(variables, {**self._numbers.variables, **own} if own else self._numbers)
 
-    def _against_units(self, unknowns: Mapping[str, Array]) -> dict[str, Array]:
-        return {n: v[:, None] if self.units and v.ndim == 1 else v for n, v in unknowns.items()}
-
     @with_limits
-    def variables(self, unknowns: Mapping[str, Array]) -> xr.Dataset:
-        """The posterior group."""
-        arrays = self.spec.variables(unknowns)
+    def variables(self) -> xr.Dataset:
+        """The posterior group. Families have no parameter in common, so an average shows none."""
+        spec, unknowns, _ = self.lots[0]
+        arrays = {} if spec.problem.averaged else spec.variables(unknowns)
+        for name in spec.prior_weights(unknowns):
+            arrays[name] = self._of_draws(partial(_prior_weight, name))
         variables = {name: self._label(values, self.units) for name, values in arrays.items()}
         coords: dict[str, Any] = dict(self.units)
         for each in self.derived:
             own = self.units | each.coords
-            values = _in_blocks(
-                lambda block, each=each: each.value(self.spec, block, NUMPY),  # type: ignore[misc]
-                self._against_units(unknowns),
-                400 * int(np.prod([len(axis) for axis in own.values()])),  # it may be an integral
-            )
+            width = 400 * math.prod(map(len, own.values()))  # it may be an integral
+            values = self._of_draws(partial(self._target, each), width)
             variables[each.name] = self._label(values, own)
             coords |= own
-        return self._dataset(variables, coords)
+        return self._dataset(variables, coords).assign_coords(self._families())
 
-    def log_prior(self, unknowns: Mapping[str, Array]) -> xr.Dataset:
-        """The log_prior group."""
-        densities = self.spec.log_prior(unknowns)
+    def _target(self, derived: Derived, spec: Specification, unknowns: dict[str, Array]) -> Array:
+        spread = {n: v[:, None] if self.units and v.ndim == 1 else v for n, v in unknowns.items()}
+        return floats(derived.value(spec, spread, NUMPY))
+
+    def _families(self) -> dict[str, Any]:
+        """Each draw's family. ArviZ would try to summarise these if they were data variables."""
+        labels = {}
+        for index, side in enumerate(self.spec.groups):
+            if side.rivals:
+                names = np.empty(math.prod(self.shape), dtype=object)
+                for lot in self.lots:
+                    names[lot.positions] = lot.spec.groups[index].family.name
+                labels[f"family{side.suffix}"] = self._label(names.astype(str), {})
+        return labels
+
+    def log_prior(self) -> xr.Dataset:
+        """The log_prior group, of a single family."""
+        ((spec, unknowns, _),) = self.lots
+        densities = spec.log_prior(unknowns)
         variables = {name: self._label(values, self.units) for name, values in densities.items()}
         return self._dataset(variables, self.units)
 
@@ -88,9 +119,7 @@ class Layout:
             start += size
         return parts
 
-    def likelihood_groups(
-        self, unknowns: Mapping[str, Array], statistics: xr.Dataset, always: bool
-    ) -> dict[str, xr.Dataset]:
+    def likelihood_groups(self, statistics: xr.Dataset, always: bool) -> dict[str, xr.Dataset]:
         """The data, and what there is room for of their log-likelihood, in total and by unit."""
         size, sides = int(np.prod(self.shape)), self.spec.groups
         rows = sum(each.units.size for each in self.observations)
@@ -108,38 +137,35 @@ class Layout:
         # log-likelihood. So in each group, the other names for a pair's values are coordinates.
         parts = self._by_side(data["observed"], observed)
         groups["observed_data"] = data.assign(parts).set_coords("observed") if parts else data
-        if pointwise:
-            columns = [
-                _in_blocks(
-                    _log_likelihood(self.spec, side, each, total=False), unknowns, each.rows.size
-                )
-                for side, each in zip(sides, observed, strict=True)
+
+        def log_likelihoods(total: bool) -> list[Array]:
+            return [
+                self._of_draws(partial(_log_likelihood, index, each, total), each.rows.size)
+                for index, each in enumerate(observed)
             ]
-            each_unit = np.concatenate(columns, axis=1)
+
+        if pointwise:
+            each_unit = np.concatenate(log_likelihoods(total=False), axis=1)
             whole = self._dataset({"observed": self._label(each_unit, index)}, index)
             parts = self._by_side(whole["observed"], observed)
             groups["log_likelihood"] = whole.assign(parts).set_coords(list(parts))
             total = each_unit.sum(axis=1)
         elif always or rows * size <= _MOST_VALUES:
-            total = sum(
-                _in_blocks(
-                    _log_likelihood(self.spec, side, each, total=True), unknowns, each.rows.size
-                )
-                for side, each in zip(sides, observed, strict=True)
-            )
+            total = sum(log_likelihoods(total=True))
         else:
             return groups
         totals = self._dataset({"total_log_likelihood": self._label(total, {})}, {})
         return groups | {"sample_stats": statistics.assign(totals) if statistics else totals}
 
 
-def _log_likelihood(
-    spec: Specification, side: Group, observations: Observations, total: bool
-) -> Callable[[dict[str, Array]], Array]:
-    def function(unknowns: dict[str, Array]) -> Array:
-        law = spec.law(side, {n: v.reshape(len(v), -1) for n, v in unknowns.items()})
-        law = law.take(unit_of_row(side.data)[observations.rows])
-        values = log_likelihood_rows(observations.terms, law)
-        return values.sum(axis=1) if total else values
+def _prior_weight(name: str, spec: Specification, unknowns: dict[str, Array]) -> Array:
+    return floats(spec.prior_weights(unknowns)[name])
 
-    return function
+
+def _log_likelihood(
+    index: int, observed: Observations, total: bool, spec: Specification, unknowns: dict[str, Array]
+) -> Array:
+    side = spec.groups[index]
+    law = spec.law(side, {n: v.reshape(len(v), -1) for n, v in unknowns.items()})
+    values = log_likelihood_rows(observed.terms, law.take(unit_of_row(side.data)[observed.rows]))
+    return values.sum(axis=1) if total else values

@@ -8,17 +8,18 @@ import xarray as xr
 
 from bayespt import arguments
 from bayespt.arrays import Seed
-from bayespt.errors import NoEstimateError, ReliabilityWarning
-from bayespt.inference.posteriors.prior_checks import assess
-from bayespt.notes import sentence
+from bayespt.errors import DataError, NoEstimateError, ReliabilityWarning
+from bayespt.inference.posteriors.prior_checks import assess, prior_weights
+from bayespt.notes import coded, note, sentence
 from bayespt.numerics.draws import generator
 from bayespt.ppl import compat, diagnostics
 from bayespt.ppl.derived import derived_variables
-from bayespt.ppl.exact import exact_draws, hierarchy_notes
-from bayespt.ppl.layout import Layout
+from bayespt.ppl.exact import exact_draws, family_weights, hierarchy_notes
+from bayespt.ppl.layout import Layout, Lot
 from bayespt.ppl.specification import Specification
 from bayespt.results import attributes
 from bayespt.samples import Data
+from bayespt.targets import Power
 
 
 def posterior(
@@ -39,13 +40,18 @@ def posterior(
 
     `method` is "exact" (independent draws, where the posterior is conjugate or a small integral),
     "nuts", or "auto" for exact where it exists. `cores` and `progress` concern NUTS alone. No
-    `prior` means the reference prior 1/θ, or for a Fleet the hierarchical model.
+    `prior` means 1/θ with a weak prior on each shape, or for a Fleet the hierarchical model. It
+    may also be "reference", an `InvertedGamma` or `robust` of one.
 
     The variables are `theta`, `log_theta` and each free parameter; `mu`, `log_mu` and `nu` in the
     hierarchical model; and the `targets`, as `reliability`, `hazard`, `mean_life`,
     `life_quantile`, `theta_power` and `stress_strength`. In a Pair, what belongs to one side ends
     in `_strength` or `_stress`. The notes are in ``result.posterior.attrs``, and a failed
     diagnostic is a `ReliabilityWarning` as well.
+
+    A robust prior adds `prior_weight`, whose mean is the weight that it kept. With `family="auto"`
+    the draws are exact and hold the targets alone; the coordinate `family` says which family each
+    came from, and ``result.constant_data["weight"]`` gives the families' weights.
 
     >>> import bayespt as bp
     >>> result = posterior(bp.Records([2, 5, 9, 14]), prior=bp.InvertedGamma(mu=4, nu=3))
@@ -59,28 +65,43 @@ def posterior(
     )
     rng = generator(seed)
     spec = Specification.of(data, family, prior, shape_priors)
-    derived = derived_variables(spec.data, targets)
+    averaged, derived = spec.problem.averaged, derived_variables(spec.data, targets)
+    if averaged:
+        derived = derived or derived_variables(spec.data, [None])
+        if any(isinstance(each.target, Power) for each in derived):
+            raise DataError(sentence("average_needs_life"))
     notes = [*assess(spec.problem)[0], *spec.notes]
 
-    unknowns = None if method == "nuts" else exact_draws(spec, draws * chains, rng)
+    drawn = None if method == "nuts" else exact_draws(spec, draws * chains, rng)
     run: dict[str, Any] = {"method": "exact"}
     statistics = xr.Dataset()
-    if unknowns is None:
+    if drawn is None:
         if method == "exact":
             raise NoEstimateError(sentence("no_exact_draws"))
         unknowns, statistics, settings, said = import_module("bayespt.ppl.nuts").sample(
             spec, draws, chains, rng, cores=cores, progress=bool(progress)
         )
-        run = {"method": "nuts", **settings}
+        drawn, run = ([Lot(spec, unknowns)], None), {"method": "nuts", **settings}
         notes += said
 
-    layout = Layout(spec, derived, chains, draws)
-    groups = {"posterior": layout.variables(unknowns), "log_prior": layout.log_prior(unknowns)}
-    groups |= layout.likelihood_groups(unknowns, statistics, always=run["method"] == "nuts")
+    lots, integral = drawn
+    layout = Layout(lots, derived, chains, draws)
+    groups = {"posterior": layout.variables()}
+    if integral is None:
+        notes += _weight_notes(spec, groups["posterior"])
+    else:
+        notes += prior_weights(spec.problem, integral)[0]
+        notes += coded(integral.notes, "posterior_rough", "family_left_out")
+    if integral is not None and averaged:
+        groups["constant_data"], said = family_weights(spec, integral)
+        notes += said
+    else:
+        groups["log_prior"] = layout.log_prior()
+    groups |= layout.likelihood_groups(statistics, always=run["method"] == "nuts")
     if run["method"] == "nuts":
         failed = diagnostics.sampler_notes(groups["posterior"][list(unknowns)], statistics)
-        for note in failed:
-            warnings.warn(note, ReliabilityWarning, stacklevel=2)
+        for each in failed:
+            warnings.warn(each, ReliabilityWarning, stacklevel=2)
         notes = failed + notes
     notes += hierarchy_notes(spec)
     groups["posterior"].attrs = attributes(
@@ -92,3 +113,14 @@ def posterior(
         **run,
     )
     return compat.from_groups(groups)
+
+
+def _weight_notes(spec: Specification, variables: xr.Dataset) -> list[str]:
+    """The weight that each robust prior kept, as the draws put it."""
+    return [
+        note(
+            "prior_weight", name=f"{group.name} prior".strip(), weight=float(variables[name].mean())
+        )
+        for group in spec.groups
+        if (name := f"prior_weight{group.suffix}") in variables
+    ]

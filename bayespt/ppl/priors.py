@@ -3,8 +3,9 @@
 Each variable keeps its natural meaning and density. Only the sampler sees the transformed one.
 """
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import pymc as pm
@@ -14,12 +15,20 @@ from pymc.logprob.transforms import Transform
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
 from bayespt.errors import NoEstimateError
+from bayespt.families import Law, LifeFamily
 from bayespt.inference.fleets.hyperprior import log_hyperprior
+from bayespt.inference.problem import Group
 from bayespt.numerics.draws import log_gamma_draws
 from bayespt.numerics.roots import solve_increasing
+from bayespt.ppl.prior_densities import log_prior
 from bayespt.ppl.tensors import PYTENSOR, Elementwise, tensor
+from bayespt.priors import InvertedGamma
 from bayespt.priors.beta import log_beta_odds
 from bayespt.priors.inverted_gamma import log_inverted_gamma
+from bayespt.priors.shapes import LOG_FLAT
+
+Steering: TypeAlias = tuple[Transform, Values, Values]
+"""A change of variable and its two inputs, which bear on the sampler's speed alone."""
 
 _STANDARD: dict[str, Callable[..., Any]] = {
     "beta": lambda a, b: pm.Beta.dist(a, b),
@@ -62,13 +71,17 @@ def _log_density(prior: Any, x: Values) -> Values:
 
 def parameter(name: str, prior: Any, bounds: tuple[float, float], start: float) -> Any:
     """A positive variable with a SciPy prior. The sampler stays within `bounds`."""
+    placed = {"support_point": lambda *_: tensor(start), "default_transform": _Bounded(*bounds)}
+    if prior is LOG_FLAT:
+        return pm.CustomDist(
+            name, logp=lambda x: -pt.log(x), random=_no_draws, class_name="LogFlat", **placed
+        )
     negative = float(prior.cdf(0.0))
     return pm.CustomDist(
         name,
         logp=lambda x: _log_density(prior, x) - tensor(np.log1p(-negative)),
         random=lambda rng, size: floats(prior.ppf(rng.uniform(negative, 1, size))),
-        support_point=lambda *_: tensor(start),
-        default_transform=_Bounded(*bounds),
+        **placed,
         class_name=prior.dist.name,
     )
 
@@ -169,80 +182,99 @@ def _no_draws(*_: Values, rng: np.random.Generator, size: Any) -> Array:
     if not isinstance(rng, np.random.Generator):
         raise TypeError("PyMC is probing whether this builds a graph.")
     raise NoEstimateError(
-        "The default prior is improper, so there is nothing to draw from before the data. For "
-        "prior predictive draws, give prior=bp.InvertedGamma(mu=..., nu=...) or use bp.elicit."
-    )
-
-
-def _flat(name: str, transform: Transform, first: Values, second: Values) -> Any:
-    return pm.CustomDist(
-        name,
-        tensor(first),
-        tensor(second),
-        logp=lambda x, *_: pt.zeros_like(x),
-        random=_no_draws,
-        support_point=lambda _, size, *inputs: transform.backward(tensor(0), *inputs),
-        default_transform=transform,
-        class_name="Flat",
+        "The default, the reference and the robust priors are improper, so there is nothing to "
+        "draw from before the data. For prior predictive draws, give "
+        "prior=bp.InvertedGamma(mu=..., nu=...) or use bp.elicit."
     )
 
 
 def flat(name: str, centre: Values, spread: Values) -> Any:
     """A variable with a flat prior, whose posterior has about this centre and spread."""
-    return _flat(name, _Standardised(), centre, spread)
+    return _steered(
+        name, standardised(centre, spread), [], lambda x: pt.zeros_like(x), None, "Flat"
+    )
 
 
-def log_theta(
-    name: str,
-    prior: tuple[Values, Values] | None,
-    log_total: Values,
-    events: Values,
-    dims: str | None = None,
-) -> Any:
-    """log θ under the inverted gamma (log mu, nu), or under the reference prior for None.
+def standardised(centre: Values, spread: Values) -> Steering:
+    """For a posterior with about this centre and spread."""
+    return _Standardised(), tensor(centre), tensor(spread)
 
-    `log_total` and `events` are the data's, or near them. They only steer the sampler.
-    """
-    transform = _Pivoted()
+
+def pivoted(log_total: Values, events: Values, prior: tuple[Values, Values] | None) -> Steering:
+    """For a log θ whose data have about this (log S, k), and the prior (log mu, nu) or 1/θ."""
     if prior is None:
-        return _flat(name, transform, log_total, np.maximum(events, 1))
+        return _Pivoted(), tensor(log_total), tensor(np.maximum(events, 1))
     log_mu, nu = map(tensor, prior)
+    return _Pivoted(), log_mu + pt.softplus(log_total - log_mu), nu + events
 
-    def random(log_mu: Array, nu: Array, *_: Array, rng: np.random.Generator, size: Any) -> Array:
-        return floats(log_mu - log_gamma_draws(nu, size, rng))
+
+def _steered(
+    name: str,
+    steering: Steering,
+    inputs: Sequence[Values],
+    log_density: Callable[..., Values],
+    draw: Callable[..., Array] | None,
+    kind: str,
+    dims: Any = None,
+) -> Any:
+    """A variable whose density and draws take the `inputs`, and know nothing of the steering."""
+    transform, *steers = steering
+
+    def random(*values: Array, rng: np.random.Generator, size: Any) -> Array:
+        return (draw or _no_draws)(*values[:-2], rng=rng, size=size)
 
     return pm.CustomDist(
         name,
-        log_mu,
-        nu,
-        log_mu + pt.softplus(log_total - log_mu),
-        nu + events,
-        logp=lambda x, log_mu, nu, *_: log_inverted_gamma(x, log_mu, nu, PYTENSOR),
+        *inputs,
+        *steers,
+        logp=lambda x, *values: log_density(x, *values[:-2]),
         random=random,
-        support_point=lambda _, size, *inputs: transform.backward(tensor(0), *inputs),
+        support_point=lambda _, size, *values: transform.backward(tensor(0), *values),
         default_transform=transform,
         dims=dims,
-        class_name="LogInvertedGamma",
+        class_name=kind,
     )
+
+
+def log_theta(group: Group, family: LifeFamily, steering: Steering, dims: str | None) -> Any:
+    """A group's log θ under its own prior, given the family's free parameters."""
+    prior, free = group.prior, group.family.free
+
+    def family_at(values: Sequence[Values]) -> LifeFamily:
+        return group.family.given(**dict(zip(free, values, strict=True)))
+
+    def log_density(x: Values, *values: Values) -> Values:
+        scalars = [value.squeeze() for value in values]
+        return log_prior(group, Law(family_at(scalars), x, PYTENSOR))
+
+    def draw(*values: Array, rng: np.random.Generator, size: Any) -> Array:
+        assert isinstance(prior, InvertedGamma)
+        return floats(prior.log_theta_at(log_gamma_draws(prior.nu, size, rng), family_at(values)))
+
+    inputs, kind = [family[name] for name in free], type(prior).__name__
+    name, own = f"log_theta{group.suffix}", draw if prior.proper else None
+    return _steered(name, steering, inputs, log_density, own, kind, dims)
+
+
+def shared_log_theta(log_mu: Values, nu: Values, steering: Steering) -> Any:
+    """The log θ of a fleet's units, under the inverted gamma that they share."""
+
+    def draw(log_mu: Array, nu: Array, rng: np.random.Generator, size: Any) -> Array:
+        return floats(log_mu - log_gamma_draws(nu, size, rng))
+
+    density = partial(log_inverted_gamma, xp=PYTENSOR)
+    return _steered("log_theta", steering, [log_mu, nu], density, draw, "LogInvertedGamma", "unit")
 
 
 def log_odds(name: str, a: Values, b: Values, failures: Array, passes: Array, dims: Any) -> Any:
     """The log odds of a chance that is Beta(a, b). The counts only steer the sampler."""
-    transform, a, b = _PivotedOdds(), tensor(a), tensor(b)
+    a, b = tensor(a), tensor(b)
 
-    def random(a: Array, b: Array, *_: Array, rng: np.random.Generator, size: Any) -> Array:
+    def draw(a: Array, b: Array, rng: np.random.Generator, size: Any) -> Array:
         return floats(log_gamma_draws(a, size, rng) - log_gamma_draws(b, size, rng))
 
-    return pm.CustomDist(
-        name,
-        a,
-        b,
-        a + failures,
-        b + passes,
-        logp=lambda x, a, b, *_: log_beta_odds(x, a, b, PYTENSOR),
-        random=random,
-        support_point=lambda _, size, *inputs: transform.backward(tensor(0), *inputs),
-        default_transform=transform,
-        dims=dims,
-        class_name="LogitBeta",
+    steering, density = (
+        (_PivotedOdds(), a + failures, b + passes),
+        partial(log_beta_odds, xp=PYTENSOR),
     )
+    return _steered(name, steering, [a, b], density, draw, "LogitBeta", dims)

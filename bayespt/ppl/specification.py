@@ -1,7 +1,7 @@
 """A checked Bayesian problem and the names of its unknowns, common to exact draws and NUTS."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,13 +14,16 @@ from bayespt.families import Law, LifeFamily
 from bayespt.inference.demands import outcomes_of
 from bayespt.inference.fleets.hierarchy import Hierarchy
 from bayespt.inference.fleets.hyperprior import log_hyperprior
-from bayespt.inference.posteriors.conditional import theta_given
+from bayespt.inference.fleets.units import fleet_family
+from bayespt.inference.posteriors.conditional import rough_log_mass
 from bayespt.inference.posteriors.integral import Coordinate, coordinates_of
+from bayespt.inference.posteriors.joint import required_posterior
 from bayespt.inference.problem import Group, Problem
-from bayespt.notes import sentence
+from bayespt.notes import note, sentence
 from bayespt.numerics.peaks import scan
 from bayespt.numerics.stable import log_softplus
-from bayespt.priors import believed, shapes
+from bayespt.ppl.prior_densities import log_prior
+from bayespt.priors import Prior, Reference, Robust, believed, shapes
 from bayespt.priors.beta import JEFFREYS, Beta, log_beta_odds
 from bayespt.samples import Data, Fleet, Sample
 
@@ -36,20 +39,35 @@ class Specification:
 
     @classmethod
     def of(cls, data: Any, family: Any, prior: Any, shape_priors: Any) -> "Specification":
-        problem = Problem.of(data, family, prior, shape_priors)
+        problem = Problem.of(data, family, prior, shape_priors, average=True)
         if problem.data.on_demand:
             return DemandSpecification.checked(problem)
-        parameters, notes = [], []
-        for block in problem.blocks:
-            given, suffix = block.groups[0].shape_priors, problem.suffix(block.groups[0])
-            resolved = shapes.resolve(block.data, block.family, given)
-            chosen = [name + suffix for name in given]
-            notes += shapes.notes({n + suffix: p for n, p in resolved.items()}, chosen)
-            parameters += coordinates_of(block.data, block.family, resolved, suffix)
-        spec = cls(problem, tuple(parameters), tuple(notes))
         for group in problem.groups:
             _check_proper(group)
-        return spec
+        problem, parameters, notes = _with_settled_priors(problem), [], []
+        for block in problem.blocks:
+            given, suffix = block.groups[0].shape_priors, problem.suffix(block.groups[0])
+            resolved, chosen = block.shape_priors(), [name + suffix for name in given]
+            defaults = shapes.notes({n + suffix: p for n, p in resolved.items()}, chosen)
+            if defaults and any(
+                isinstance(g.prior, Reference) and g.prior.stretches for g in block.groups
+            ):
+                notes.append(note("reference_needs_shape_prior"))
+            notes += defaults
+            parameters += coordinates_of(block.data, block.family, resolved, suffix)
+        return cls(problem, tuple(parameters), tuple(notes))
+
+    def under(self, families: Sequence[LifeFamily]) -> "Specification":
+        """The same with one of its averaged families in each group, for reading its draws."""
+        groups = (
+            replace(
+                group, family=next(m for m in group.rivals.members if m.name == own.name).given()
+            )
+            if group.rivals
+            else group
+            for group, own in zip(self.groups, families, strict=True)
+        )
+        return replace(self, problem=replace(self.problem, groups=tuple(groups)))
 
     @property
     def data(self) -> Data:
@@ -94,6 +112,22 @@ class Specification:
         arrays = {name.removeprefix("log_"): np.exp(unknowns[name]) for name in logs}
         return arrays | {name: unknowns[name] for name in (*logs, *unknowns)}
 
+    @with_limits
+    def prior_weights(
+        self, unknowns: Mapping[str, Values], xp: Namespace = NUMPY
+    ) -> dict[str, Values]:
+        """The share of each robust prior's density that its proper part has, at the unknowns.
+
+        The posterior mean of that is the weight that the prior kept.
+        """
+        weights = {}
+        for group in self.groups:
+            if isinstance(group.prior, Robust):
+                law = self.law(group, unknowns, xp)
+                own, level = (weight + part.log_density(law) for weight, part in group.prior.parts)
+                weights[f"prior_weight{group.suffix}"] = xp.exp(-xp.softplus(level - own))
+        return weights
+
     def _at(self, point: Mapping[str, Array]) -> dict[str, Array]:
         return {p.name: p.value(point[p.name]) for p in self.parameters}
 
@@ -108,7 +142,7 @@ class Specification:
         def height(parameter: Coordinate, nodes: Array) -> Array:
             values = self._at(point | {parameter.name: nodes})
             masses = (
-                theta_given(g.likelihood, self.family_at(g, values), g.prior, nodes.shape).log_mass
+                rough_log_mass(g.likelihood, self.family_at(g, values), steering(g), nodes.shape)
                 for g in self.groups
             )
             return floats(parameter.log_density(nodes) + sum(masses))
@@ -126,9 +160,7 @@ class Specification:
             return densities | {"nu": log_hyperprior(np.log(draws["nu"]), self.mean_events)}
         turned = {name: values.T for name, values in draws.items()}  # a fleet's units go first
         for group in self.groups:
-            densities[f"log_theta{group.suffix}"] = group.prior.log_density(
-                self.law(group, turned)
-            ).T
+            densities[f"log_theta{group.suffix}"] = log_prior(group, self.law(group, turned)).T
         return densities
 
 
@@ -183,13 +215,36 @@ class DemandSpecification(Specification):
         return {"log_odds": log_beta_odds(draws["log_odds"], self.prior.a, self.prior.b)}
 
 
+def steering(group: Group) -> Prior:
+    """The prior by which the sampler is placed: of a robust one, the part that is flat."""
+    return group.prior.parts[-1][1]
+
+
+def _with_settled_priors(problem: Problem) -> Problem:
+    """The priors that the exact posterior uses, which alone can tell if a flat shape is proper."""
+    groups: list[Group] = []
+    for block in problem.blocks:
+        used = block
+        if shapes.LOG_FLAT in block.shape_priors().values():
+            used = required_posterior(block, coarse=True, quick=True).blocks[0].problems[0]
+        groups += [
+            replace(group, prior=own.prior) if isinstance(group.prior, Reference) else group
+            for group, own in zip(block.groups, used.groups, strict=True)
+        ]
+    return replace(problem, groups=tuple(groups))
+
+
 @with_limits
 def _check_proper(side: Group) -> None:
     """Refuse a prior that is not a distribution, or none where the likelihood stays flat."""
+    if isinstance(side.data, Fleet):
+        fleet_family(side.family)
     if prior := believed(side.prior):
         prior.check_anchor(side.family)
     if side.prior.proper or not side.likelihood.one_sided:
         return
+    if prior and not side.data.n_failed:
+        raise NoEstimateError(f"There is no posterior: {sentence('robust_no_failures')}")
     whose = f"The {side.name} data" if side.name else "The data"
     cause = "bound θ on one side only" if side.data.n_failed else "hold no failures"
     raise NoEstimateError(sentence("no_posterior", whose=whose, cause=cause))

@@ -126,7 +126,7 @@ def power_sensitivity(
         raise NoEstimateError(
             "Power-scaling needs the log-likelihood and the log prior of each draw. For a model of "
             "your own, call pm.compute_log_likelihood and pm.stats.compute_log_prior. For a very "
-            "large sample, take fewer draws."
+            "large sample, take fewer draws. For an average of families, check one at a time."
         )
     scaled = np.clip(
         diagnostics.rescaled(draws)[0], -1, 1

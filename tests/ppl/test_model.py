@@ -13,8 +13,7 @@ from bayespt.ppl import compat
 from bayespt.ppl.derived import derived_variables
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.specification import Specification
-from tests.cases import SAMPLES, TIMES
-from tests.cases import WITH_G as FAMILIES
+from tests.cases import FAMILIES, SAMPLES, TIMES
 from tests.ppl.graphs import INTERPRETED, evaluate, natural_log_density
 
 pytestmark = pytest.mark.usefixtures("interpreted")
@@ -67,7 +66,9 @@ def test_prior_in_conflict_has_a_finite_log_density():
     assert natural_log_density(model, log_theta=0) == pytest.approx(wanted)
 
 
-@pytest.mark.parametrize("family", ["weibull", "gompertz", "pareto", "inverse_weibull"])
+@pytest.mark.parametrize(
+    "family", ["weibull", "gompertz", "pareto", "inverse_weibull", "lognormal"]
+)
 def test_the_sampler_sees_the_same_model_in_any_time_unit(family):
     def seen(unit):
         data = bp.Censored(np.arange(1, 7) * unit, [True] * 5 + [False], counts=[1] * 5 + [2])
