@@ -22,9 +22,9 @@ from bayespt.analyses.grids import (
     superiority,
 )
 from bayespt.analyses.new_unit import predict_unit
-from bayespt.analyses.prediction import predict_failures, predict_record
+from bayespt.analyses.prediction import forecast, predict_failures, predict_record, remaining_life
 from bayespt.analyses.ranking import rank_families
-from bayespt.analyses.sensitivity import sensitivity
+from bayespt.analyses.sensitivity import sensitivity, shape_sensitivity
 from bayespt.analyses.simulation import Design, simulate
 from bayespt.analyses.wald import wald_test
 from bayespt.errors import DataError, NoEstimateError, ReliabilityWarning
@@ -123,6 +123,7 @@ __all__ = [
     "family",
     "fit",
     "fitted_prior",
+    "forecast",
     "goodness_of_fit",
     "load",
     "loo",
@@ -139,10 +140,12 @@ __all__ = [
     "read_with_notes",
     "register_family",
     "register_rule",
+    "remaining_life",
     "risk",
     "robust",
     "save",
     "sensitivity",
+    "shape_sensitivity",
     "simulate",
     "study",
     "summary",

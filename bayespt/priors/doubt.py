@@ -10,6 +10,9 @@ from bayespt.families import Family, Law
 from bayespt.priors.base import Flat, Kernel, Prior
 from bayespt.priors.inverted_gamma import InvertedGamma
 
+DOUBT = 0.25
+"""The default: as much weight as the prior has, spread over a factor of 55 in θ."""
+
 
 @dataclass(frozen=True)
 class Robust(Prior):
@@ -34,7 +37,7 @@ class Robust(Prior):
         return f"robust({self.prior}, doubt={self.doubt:g})"
 
 
-def robust(prior: InvertedGamma, doubt: float = 0.25) -> Robust:
+def robust(prior: InvertedGamma, doubt: float = DOUBT) -> Robust:
     """The prior, with room for its being wrong. Use it for a datasheet or another product.
 
     The posterior mixes the plain one with that of the data alone, by how well each predicted the

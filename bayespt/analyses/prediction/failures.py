@@ -7,9 +7,11 @@ import xarray as xr
 from scipy import stats
 
 from bayespt import arguments
+from bayespt.analyses.prediction.futures import check_size, draw_notes, sample_batches, simulate
 from bayespt.analyses.prediction.preparation import labelled, prepared
+from bayespt.analyses.prediction.service import Service
 from bayespt.arrays import Array, Seed, floats, with_limits
-from bayespt.errors import DataError, NoEstimateError
+from bayespt.errors import NoEstimateError
 from bayespt.exact.confidence import Tails
 from bayespt.inference.posteriors.conditional import Conjugate
 from bayespt.inference.posteriors.joint import ExactPosterior
@@ -19,8 +21,6 @@ from bayespt.samples import Sample, as_sample
 
 _MOST_DRAWS = 200_000
 _WORK = 20_000_000  # draws times groups of units
-_MOST_FAILURES = 10_000_000
-_FEWEST_BEYOND = 10  # the draws in a tail that it takes to place a bound
 
 
 class _Forecast(NamedTuple):
@@ -47,8 +47,8 @@ def predict_failures(
     """How many units will fail in a coming `period`.
 
     The units at risk are those still working, each from its present age, or else `units` new
-    ones; none is replaced. For an `Exposure`, failed units are replaced, and `period` is the
-    running time to come (of each of `units`, if given).
+    ones; none is replaced, and only `Repairs` go on after a failure. For an `Exposure`, failed
+    units are replaced, and `period` is the running time to come (of each of `units`, if given).
 
     Returns the expected number as `estimate`, the interval `lower` and `upper`, the chance of
     `at_least_one`, and the `probability` of each number of `failures`.
@@ -67,11 +67,12 @@ def predict_failures(
     if data.exponential_only:
         forecast = _replaced(posterior, period * (count or 1), tails)
     else:
-        ages, counts = (floats([0]), floats([count])) if count else _still_working(data)
-        plural = "s" * int(counts.sum() != 1)
+        service = Service.of(data, count).required(data, "Give units=, a number of new ones.")
+        service, total = service.merged(service.ages)[0], service.counts.sum()
+        plural = "s" * int(total != 1)
         whose = f"new unit{plural}" if count else f"unit{plural} still working, if kept in service"
-        forecast = _not_replaced(posterior, ages, counts, period, tails, generator(seed))
-        forecast.notes.append(note("prediction_units", counts=counts.sum(), whose=whose))
+        forecast = _simulated(posterior, service, period, tails, generator(seed))
+        forecast.notes.append(note("prediction_units", counts=total, whose=whose))
     attrs["notes"] += forecast.notes
     found = {
         "estimate": forecast.mean,
@@ -81,23 +82,6 @@ def predict_failures(
         "probability": ("failures", forecast.masses),
     }
     return labelled(found, {"failures": np.arange(forecast.masses.size)}, posterior, attrs)
-
-
-def _still_working(data: Sample) -> tuple[Array, Array]:
-    working = data.terms[data.terms.above > 0]
-    if not working.time.size:
-        raise DataError(
-            "No unit of this sample is still working. Give units=, a number of new ones."
-        )
-    ages, index = np.unique(working.time, return_inverse=True)
-    return ages, np.bincount(index, working.above)
-
-
-def _check_size(failures: float) -> None:
-    if not failures <= _MOST_FAILURES:
-        raise DataError(
-            f"The prediction passes {_MOST_FAILURES:,} failures. Check the period and its unit."
-        )
 
 
 @with_limits
@@ -113,8 +97,8 @@ def _replaced(posterior: ExactPosterior, exposure: float, tails: Tails) -> _Fore
     events = floats([np.ravel(theta.pivot.events)[0] for theta in thetas])
     ratio = exposure / np.exp([theta.log_scale.item() for theta in thetas])
     law, weights = stats.nbinom(events, 1 / (1 + ratio)), block.weights[:, 0]
-    _check_size(mean := float(weights @ (events * ratio)))
-    _check_size(reach := np.nanmax(law.isf(np.minimum(1e-12 / weights, 1.0))))
+    check_size(mean := float(weights @ (events * ratio)))
+    check_size(reach := np.nanmax(law.isf(np.minimum(1e-12 / weights, 1.0))))
     counts = np.arange(max(reach, law.isf(tails.above or 1.0).max()) + 1)[:, None]
     return _Forecast(
         mean=mean,
@@ -126,40 +110,25 @@ def _replaced(posterior: ExactPosterior, exposure: float, tails: Tails) -> _Fore
     )
 
 
-@with_limits
-def _not_replaced(
+def _simulated(
     posterior: ExactPosterior,
-    ages: Array,
-    counts: Array,
+    service: Service,
     period: float,
     tails: Tails,
     rng: np.random.Generator,
 ) -> _Forecast:
     """The mean and the chance of any failure average exact conditional values over the draws."""
-    draws = int(np.clip(_WORK // ages.size, 2_000, _MOST_DRAWS))
-    lots = list(posterior.draws(draws, rng))
-    failures, expected, log_none = np.zeros(draws, dtype=int), np.zeros(draws), np.zeros(draws)
-    for age, count in zip(ages, counts, strict=True):
-        log_lasts = np.empty(draws)
-        for places, (law,) in lots:
-            spent = law.log_reliability(age) if age else 0.0
-            log_lasts[places] = np.nan_to_num(
-                law.log_reliability(age + period) - spent, nan=-np.inf
-            )
-        chance = -np.expm1(np.minimum(log_lasts, 0))
-        failures += rng.binomial(int(count), chance)
-        expected += count * chance
-        log_none += count * log_lasts
-    _check_size(failures.max())
-    notes = [note("prediction_draws", draws=draws, error=1 / np.sqrt(draws))]
-    if any(0 < tail * draws < _FEWEST_BEYOND for tail in tails):
-        notes.append(note("prediction_few_draws"))
+    draws = int(np.clip(_WORK // service.ages.size, 2_000, _MOST_DRAWS))
+    batches = sample_batches(posterior, service, draws, rng)
+    found = simulate(service, batches, floats([period]), draws, rng)
+    (failures,), most = found.failures, service.counts.sum() if service.fate == "lost" else np.inf
+    check_size(failures.max())
     lower, upper = np.quantile(failures, [tails.below, 1 - tails.above], method="inverted_cdf")
     return _Forecast(
-        mean=expected.mean(),
+        mean=found.expected.mean(),
         lower=float(lower) if tails.below else 0.0,
-        upper=float(upper if tails.above else counts.sum()),
-        at_least_one=-np.expm1(log_none).mean(),
+        upper=float(upper if tails.above else most),
+        at_least_one=-np.expm1(found.log_none).mean(),
         masses=np.bincount(failures) / draws,
-        notes=notes,
+        notes=draw_notes(draws, tails),
     )

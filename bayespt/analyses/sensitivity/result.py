@@ -17,7 +17,7 @@ from bayespt.notes import note, sentence
 from bayespt.priors import InvertedGamma
 from bayespt.results import Grid, as_axis, attributes
 from bayespt.samples import Data, unit_axis
-from bayespt.targets import FailureProbability, Hazard, Power, Target
+from bayespt.targets import Target
 
 MOST_CELLS = 5_000_000
 MOST_INTEGRALS = 20_000
@@ -113,7 +113,7 @@ def sensitivity(
     answers = {"estimate": columns["mean" if finite else "median"]}
     answers |= {name: columns[name] for name in ("lower", "upper")}
     if threshold is not None:
-        meets = _direction(target, meets)
+        meets = verdict.direction(target, meets)
         answers["probability"] = 1 - columns["below"] if meets == "above" else columns["below"]
     checks = {"log_marginal": columns["log_marginal"], "prior_p_value": p_values}
     checks |= {name: columns[name] for name in ("prior_weight",) if name in columns}
@@ -133,15 +133,6 @@ def sensitivity(
         along = as_axis(scale, axes[scale]).astype(float).rename(scale)
         found += verdict.add_flip(result, over, along, f"{target.label} is {meets} {threshold:g}")
     return result.assign_attrs(notes=found + notes + problem.notes)
-
-
-def _direction(target: Target, meets: str | None) -> str:
-    if meets is not None:
-        return arguments.choice("meets", meets, ("above", "below"))
-    rate = isinstance(target, Hazard | FailureProbability) or (
-        isinstance(target, Power) and np.all(target.p < 0)
-    )
-    return "below" if rate else "above"
 
 
 def _check_size(problem: Problem, grid: Grid) -> None:

@@ -3,8 +3,10 @@
 import numpy as np
 import xarray as xr
 
+from bayespt import arguments
 from bayespt.arrays import Array, floats, with_limits
 from bayespt.notes import note
+from bayespt.targets import FailureProbability, Hazard, Power, Target
 
 
 def _short(value: xr.DataArray) -> str:
@@ -12,6 +14,16 @@ def _short(value: xr.DataArray) -> str:
     x = float(value)
     digits = 3 - int(np.log10(1 - x)) if 0.99 < x < 1 else 4
     return f"{x:,.0f}" if 1e3 <= x < 1e9 else f"{x:.{digits}g}"
+
+
+def direction(target: Target, meets: str | None) -> str:
+    """The side of a threshold that meets it: by default below for failures, and else above."""
+    if meets is not None:
+        return arguments.choice("meets", meets, ("above", "below"))
+    rate = isinstance(target, Hazard | FailureProbability) or (
+        isinstance(target, Power) and np.all(target.p < 0)
+    )
+    return "below" if rate else "above"
 
 
 def add_range(result: xr.Dataset, over: list[str]) -> list[str]:
