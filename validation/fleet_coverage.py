@@ -1,6 +1,6 @@
 """How often a fleet's default intervals and bounds hold each unit's true rate or failure chance.
 
-    python validation/fleet_coverage.py [ROW ...]
+    python validation/fleet_coverage.py [--quick | ROW ...]
 
 "Interval" is the 95% interval, and "Lower" and "Upper" are the one-sided 95% bounds, each averaged
 over the units. "Worst" is the upper bound of the unit that really is the worst, which has no aim.
@@ -26,6 +26,7 @@ from bayespt.inference.fleets.marginal import fit_prior
 from bayespt.inference.fleets.mixture import Mixture
 
 SPREADS = {"identical": np.inf, "alike": 16.0, "different": 3.0, "very different": 0.7}
+QUICK = 11, 33, 50  # a row of each kind
 LEAST, MOST = 0.92, 0.98
 FAMILY = bp.family("exponential")
 NEGLIGIBLE = 1e-8
@@ -155,4 +156,4 @@ def main(rows):
 
 
 if __name__ == "__main__":
-    sys.exit(main(map(int, sys.argv[1:])))
+    sys.exit(main(QUICK if "--quick" in sys.argv else map(int, sys.argv[1:])))

@@ -68,6 +68,11 @@ def cases(files):
     yield "hard: sparse fleet", sparse, "exponential", {}
     sparser = bp.Fleet.from_counts([3] + [0] * 39, [100] * 40)
     yield "hard: three failures in forty units", sparser, "exponential", {}
+    valves = bp.Fleet.from_demands([0, 1, 7, 2, 12], [30, 45, 50, 20, 60])
+    yield "demands: a fleet", valves, "exponential", {}
+    rare = bp.Fleet.from_demands([2] + [0] * 9, [1000] * 10)
+    yield "demands: a sparse fleet", rare, "exponential", {}
+    yield "demands: no failures", bp.Demands(0, 59), "exponential", {}
     yield "hard: identical units", bp.Fleet.from_counts([3] * 5, [10] * 5), "exponential", {}
     yield (
         "hard: one failure in a fleet",

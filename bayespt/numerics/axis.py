@@ -181,7 +181,8 @@ class Tabulated:
         neighbours = [(below, 1 - (row - below)), (np.minimum(below + 1, rows[-1]), row - below)]
         order = np.argsort(u + 2 * below)  # sorted keys are found several times faster
         position, index = np.zeros(u.shape), np.zeros(u.shape)
-        for at, share in neighbours if rows[-1] else [(below, np.ones(u.shape))]:
+        blended = rows[-1] and np.any(row != below)
+        for at, share in neighbours if blended else [(below, np.ones(u.shape))]:
             at, share = at[order], share[order]
             key = np.clip(u[order], table[at, 0], table[at, -1]) + 2 * at
             position[order] += share * np.interp(key, keys, self.axis.nodes.ravel())

@@ -69,6 +69,16 @@ def test_fleet(failures):
     assert plain + np.log(rate).sum() - np.log(1.4) - poisson == pytest.approx(ours)
 
 
+@pytest.mark.parametrize("failures", [[0, 2, 5], [4, 9, 6]], ids=["dense", "few passes"])
+def test_demands(failures):
+    demands, chances = [4, 9, 8], np.array([0.1, 0.3, 0.7])
+    point = {"log_mean_odds": -0.4, "log_odds": special.logit(chances)}
+    ours = natural_log_density(bp.model(bp.Fleet.from_demands(failures, demands)), nu=1.4, **point)
+    point = {"log_nu": np.log(1.4), "log_mean_odds": -0.4, "failure_probability": chances}
+    plain = natural_log_density(build("demands", failures, demands), **point)
+    assert plain + np.log(chances * (1 - chances)).sum() - np.log(1.4) == pytest.approx(ours)
+
+
 def test_stress_strength():
     relative = np.array([THETA, 0.6])
     first, second = np.log(relative * 1.5**SHAPE)
