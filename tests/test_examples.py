@@ -9,6 +9,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 SHOWN = {
     "insulating_fluid.py": ["p = 0.679", "3.8962", "closed-form mean: 2.9274"],
     "first_answer.py": ["2.67 times as far", "0.397", "Wrote first-answer.png"],
+    "standby_valves.py": ["at most 0.1810", "Beta(a="],
     "pumps.py": ["mu = 1.258954, nu = 0.822269", "1.9441"],
     "design_review.py": ["The prior is worth", "Wrote sensitivity.png"],
 }

@@ -75,7 +75,7 @@ def prior_influence(findings: Findings) -> Blocks:
         if np.isfinite(alone):
             before, after = (number(float(x), findings.target.ceiling) for x in (alone, helped))
             yield f"The prior moves the estimate from {before}, without it, to {after}."
-    yield from coded(result.attrs["notes"], "prior_worth")
+    yield from coded(result.attrs["notes"], "prior_worth", "beta_worth")
 
 
 def prior_and_map(findings: Findings) -> Blocks:

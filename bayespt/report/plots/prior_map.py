@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from bayespt import arguments
 from bayespt.errors import DataError
 from bayespt.inference.posteriors.prior_checks import CONFLICT
-from bayespt.priors import InvertedGamma
+from bayespt.priors import Beta, InvertedGamma
 from bayespt.report.plots.canvas import canvas, plain, plain_log_ticks, plain_ticks
 
 _FLIP = "#D55E00"
@@ -23,7 +23,7 @@ def sensitivity(
     ax: Axes | None = None,
     *,
     variable: str = "estimate",
-    prior: InvertedGamma | None = None,
+    prior: InvertedGamma | Beta | None = None,
 ) -> Axes:
     """A `sensitivity` result as a map, with the empirical-Bayes point and the flip contour.
 
@@ -56,14 +56,20 @@ def sensitivity(
     keys = _mark_rejected(ax, x, y, result) + _mark_flip(ax, x, y, result)
     keys += _mark_best_fit(ax, x, y, result, by_mean=across == "prior_mean")
     if prior is not None:
-        place = prior.mu if across == "mu" else prior.mean, prior.nu
+        if isinstance(prior, Beta):
+            place = prior.mean, prior.a
+        else:
+            place = prior.mu if across == "mu" else prior.mean, prior.nu
         keys += ax.plot(
             *place, "o", color=_FLIP, markeredgecolor="white", markersize=9, label="The prior used"
         )
     theta = f"θ/G({result.attrs['at']:g})" if "at" in result.attrs else "θ"
+    strength = "ν"
+    if result.attrs.get("family") == "binomial":
+        theta, strength = "the failure probability", "a"
     ax.set(xscale="log", yscale="log", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     ax.set_xlabel("Prior scale μ" if across == "mu" else f"Prior mean of {theta}")
-    ax.set_ylabel("Prior strength ν, in failures")
+    ax.set_ylabel(f"Prior strength {strength}, in failures")
     plain_log_ticks(ax.xaxis)
     plain_log_ticks(ax.yaxis)
     if keys:
@@ -93,6 +99,11 @@ def _mark_flip(ax: Axes, x: Any, y: Any, result: xr.Dataset) -> list[Any]:
 
 def _mark_best_fit(ax: Axes, x: Any, y: Any, result: xr.Dataset, by_mean: bool) -> list[Any]:
     """A point beyond the map is drawn at its edge, on the ridge that leads to it."""
+    if "eb_a" in result:
+        best, mean = float(result.eb_a), float(result.eb_mean)
+        scale, nu = np.clip(mean, x[0], x[-1]), np.clip(best, y[0], y[-1])
+        beyond = " (a → ∞)" if np.isinf(best) else " (off the map)" * ((scale, nu) != (mean, best))
+        return _star(ax, scale, nu, beyond)
     if "eb_nu" not in result:
         return []
     best = float(result.eb_nu)
@@ -103,6 +114,10 @@ def _mark_best_fit(ax: Axes, x: Any, y: Any, result: xr.Dataset, by_mean: bool) 
         scale, nu = np.clip(scale, x[0], x[-1]), np.clip(nu, y[0], y[-1])
         best = best if np.isinf(best) else np.nan
     beyond = " (ν → ∞)" if np.isinf(best) else " (off the map)" * bool(best != nu)
+    return _star(ax, scale, nu, beyond)
+
+
+def _star(ax: Axes, scale: float, nu: float, beyond: str) -> list[Any]:
     style: dict[str, Any] = {
         "markersize": 15,
         "markerfacecolor": "white",
