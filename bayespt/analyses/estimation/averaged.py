@@ -52,7 +52,7 @@ class AveragedAnalysis(Analysis):
         if only_bounds(request.problem):
             return bound_row(self)
         if self._counted is not None:
-            return self._counted.row("mle")
+            return self._same_in_all(self._counted.row("mle"))
         posterior = bayes.posterior
         blocks = [
             (prefix, block)
@@ -85,6 +85,17 @@ class AveragedAnalysis(Analysis):
         if request.cautions:
             notes += misfits(request.problem, posterior, request.seed)
         return Row(median, lower, upper, "credible", tuple(notes))
+
+    def _same_in_all(self, row: Row) -> Row:
+        """The row of data that cannot tell the families apart, and give one answer in them all."""
+        request, rivals = self.request, self.request.problem.groups[0].rivals
+        assert rivals is not None
+        self.coords["family"] = names = [member.name for member in rivals.members]
+        self.variables["weight"] = ("family", np.full(len(names), 1 / len(names)))
+        for end in ("lower", "estimate", "upper"):
+            values = np.broadcast_to(getattr(row, end), (len(names), *request.shape))
+            self.variables[f"family_{end}"] = (("family", *request.dims), values.copy())
+        return row
 
     def p_value(self) -> Array:
         """Twice the smaller posterior tail, so that it agrees with the two-sided interval."""

@@ -185,6 +185,12 @@ def test_one_inspection_gets_the_exact_bound(family):
     assert found.p_value == pytest.approx(2 * stats.binom.cdf(1, 20, 0.3))
 
 
+def test_one_inspection_gets_it_across_families_too():
+    looked = bp.Intervals([0, 100], [100, np.inf], counts=[1, 19])
+    found = bp.estimate(looked, "auto", bp.Reliability(100), side="lower", level=0.9)
+    np.testing.assert_allclose([*found.lower, *found.family_lower], 1 - 0.180961, atol=1e-6)
+
+
 def test_one_inspection_bounds_a_life_where_the_shape_is_known():
     looked = bp.Intervals([0, 100], [100, np.inf], counts=[3, 17])
     found = bp.estimate(looked, bp.family("weibull", shape=2), bp.Quantile(0.1)).sel(
@@ -215,3 +221,10 @@ def test_one_inspection_bounds_a_life_where_the_shape_is_known():
 def test_what_does_not_apply_is_refused(call, cause):
     with pytest.raises(bp.DataError, match=cause):
         call(bp.Demands(1, 20))
+
+
+def test_the_report_speaks_of_demands(tmp_path):
+    for data, words in (bp.Demands(2, 25), "neighbouring priors"), (FLEET, "an untried unit"):
+        bp.write_report(data, path=tmp_path / "report.html", prior=PRIOR)
+        page = (tmp_path / "report.html").read_text(encoding="utf-8")
+        assert words in page and "failing on demand" in page and "θ" not in page
