@@ -225,6 +225,6 @@ def test_what_does_not_apply_is_refused(call, cause):
 
 def test_the_report_speaks_of_demands(tmp_path):
     for data, words in (bp.Demands(2, 25), "neighbouring priors"), (FLEET, "an untried unit"):
-        bp.write_report(data, path=tmp_path / "report.html", prior=PRIOR)
+        bp.write_report(tmp_path / "report.html", data, prior=PRIOR)
         page = (tmp_path / "report.html").read_text(encoding="utf-8")
         assert words in page and "failing on demand" in page and "θ" not in page
