@@ -16,7 +16,7 @@ from bayespt.inference.procedures.bootstrap import Bootstrap
 from bayespt.inference.procedures.choice import procedure_for
 from bayespt.inference.procedures.procedure import Question
 from bayespt.likelihood.model import Model
-from bayespt.targets import ParameterValue
+from bayespt.targets.parameters import ParameterValue
 
 WEIBULL, LOGNORMAL = bp.family("weibull", shape=2), bp.family("lognormal", sigma=0.8)
 LOGLOGISTIC, B10 = bp.family("loglogistic", shape=2.5), bp.Quantile(0.1)

@@ -12,7 +12,6 @@ __all__ = [
     "Hazard",
     "LifeTarget",
     "Mean",
-    "ParameterValue",
     "Power",
     "Quantile",
     "Reliability",
