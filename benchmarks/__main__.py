@@ -6,7 +6,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-ALL = ("peers", "fits", "bands", "risk", "posteriors", "fleets", "reading", "startup", "accuracy")
+ALL = (
+    "peers",
+    "fits",
+    "bands",
+    "risk",
+    "posteriors",
+    "fleets",
+    "plans",
+    "reading",
+    "startup",
+    "accuracy",
+)
 
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
 failed = []

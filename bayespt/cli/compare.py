@@ -68,7 +68,7 @@ class Rivals:
     min_efficiency: Annotated[float, option("The floor of the guarded rule.", metavar="P")] = 0.8
     interval: Annotated[
         list[str] | None,
-        option("Compare intervals instead: equal_tail, pretest, pratt.", metavar="KINDS"),
+        option("Compare intervals instead: equal_tail, pretest, pratt, credible.", metavar="KINDS"),
     ] = None
     level: Annotated[float, option("The nominal level of those intervals.", metavar="P")] = 0.95
 
@@ -104,6 +104,7 @@ def compare(
       bayespt compare --events 7 --estimators pretest_umvue --alpha 0.01,0.05,0.2
       bayespt compare --events 5 --reliability 0.5 --out efficiency.png
       bayespt compare --events 7 --interval pretest,pratt
+      bayespt compare --events 5 --interval credible --mu 9 --nu 9 --theta 0.2:5:9
     """
     output.check((*PICTURES, *DATA))
     family = model.build()
@@ -118,6 +119,10 @@ def compare(
     offered = ("coverage", "length") if kinds else ("efficiency", "mse", "bias")
     shown = arguments.choice("--show", show or offered[0], offered)
     if kinds:
+        if kinds == ["credible"]:
+            del grid["ratio"]
+            plotted = False
+        grid |= rivals.priors() if "credible" in kinds else {}
         result = grids.coverage(target, kinds, level=rivals.level, family=family, **grid)
     else:
         with progress_bar("Integrating") as progress:
@@ -156,7 +161,8 @@ def _print(result: xr.Dataset, shown: str) -> None:
         if not c.ndim and n not in _OBVIOUS
     ]
     terminal.say(", ".join([f"Target {result.attrs['target']}", *fixed]), "bold")
-    terminal.say("The ratio is the guessed θ over the true θ.")
+    if "ratio" in result.dims:
+        terminal.say("The ratio is the guessed θ over the true θ.")
     across = "estimator" if "estimator" in result.dims else "interval"
     for first in range(0, result.sizes[across], _ACROSS):
         part = result[shown].isel({across: slice(first, first + _ACROSS)})

@@ -12,7 +12,7 @@ from bayespt.cli import values
 from bayespt.cli.command import option
 from bayespt.errors import DataError
 from bayespt.files.reading import SCHEMES, Reading, read_with_notes
-from bayespt.priors import InvertedGamma, robust
+from bayespt.priors import Beta, InvertedGamma, robust
 
 Text: TypeAlias = str | None
 Range: TypeAlias = tuple[float, float] | None
@@ -206,7 +206,8 @@ class Belief:
     prior: Annotated[
         Text,
         option(
-            "An inverted-gamma prior: mu=2,nu=4, and optionally at=TIME. Or reference, for none.",
+            "An inverted-gamma prior: mu=2,nu=4, and optionally at=TIME. For demands a beta: "
+            "a=1,b=99. Or reference, for none.",
             metavar="SETTINGS",
         ),
     ] = None
@@ -241,6 +242,11 @@ class Belief:
         if self.prior is None or self.prior.strip().lower() == "reference":
             return self.prior and "reference"
         settings = values.pairs("--prior", [self.prior])
+        if set(settings) == {"a", "b"}:
+            return Beta(**settings)
         if not {"mu", "nu"} <= set(settings) <= {"mu", "nu", "at"}:
-            raise DataError("--prior takes mu and nu, and optionally at, as in --prior mu=2,nu=4.")
+            raise DataError(
+                "--prior takes mu and nu, and optionally at, as in --prior mu=2,nu=4. For demands "
+                "it takes a and b."
+            )
         return InvertedGamma(**settings)

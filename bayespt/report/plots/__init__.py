@@ -3,6 +3,7 @@
 from bayespt.report.plots.checks import probability
 from bayespt.report.plots.estimates import forest, reliability
 from bayespt.report.plots.fleets import shrinkage
+from bayespt.report.plots.plans import pass_chance, trade
 from bayespt.report.plots.prior_map import sensitivity
 from bayespt.report.plots.risk import coverage, efficiency, length
 
@@ -11,8 +12,10 @@ __all__ = [
     "efficiency",
     "forest",
     "length",
+    "pass_chance",
     "probability",
     "reliability",
     "sensitivity",
     "shrinkage",
+    "trade",
 ]

@@ -62,6 +62,7 @@ def efficiency(result: xr.Dataset, ax: Axes | None = None) -> Axes:
 def coverage(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The real coverage against ratio from `bp.coverage`, with the nominal level as a line.
 
+    With one ratio and several `theta`, as for a credible interval, it is against the true θ.
     To compare intervals, draw each on the same axes.
     """
     ax = _interval_curves(result, "coverage", ax)
@@ -93,10 +94,17 @@ def _interval_curves(result: xr.Dataset, name: str, ax: Axes | None) -> Axes:
     return ax
 
 
+def _along_theta(result: xr.Dataset) -> bool:
+    """Whether the true θ takes the place of the ratio, as it does for a credible interval."""
+    return "coverage" in result and "theta" in result.dims and "ratio" not in result.dims
+
+
 def _checked(result: xr.Dataset, name: str, maker: str) -> xr.DataArray:
     if not isinstance(result, xr.Dataset) or name not in result:
         raise DataError(f"This plot takes a result of bp.{maker}.")
     values = result[name]
+    if _along_theta(result):
+        values = values.drop_vars("ratio", errors="ignore").rename(theta="ratio")
     if values.sizes.get("ratio", 0) < 2:
         raise DataError(
             f"This plot needs several ratios. Give bp.{maker} ratio=np.geomspace(0.2, 5, 200)."
@@ -164,7 +172,7 @@ def _finished(ax: Axes, result: xr.Dataset, label: str, legend: str | None = Non
     ax.margins(x=0)
     _plain_ticks(ax.xaxis, *ax.get_xlim())
     of = "odds" if "stress_events" in result.coords else "θ"
-    ax.set(xlabel=f"Guessed {of} / true {of}", ylabel=label)
+    ax.set(xlabel="True θ" if _along_theta(result) else f"Guessed {of} / true {of}", ylabel=label)
     fixed = [_said(result[n]) for n in _SHOWN if n in result.coords and result[n].size == 1]
     title = ", ".join([str(result.attrs.get("target", "")), *fixed])
     ax.set_title(plain(textwrap.fill(title, 72)), loc="left", fontsize="medium")
