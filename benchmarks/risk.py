@@ -138,6 +138,13 @@ def speed_up(grid, one_cell):
     return theirs / LOOPED, ours / result.mse.size
 
 
+def guarded_row(events):
+    """The time of a first call, which has to search for the limits."""
+    lives = bp.Complete(np.arange(1, events + 1))
+    pair = bp.Pair(strength=lives, stress=lives)
+    return timed(lambda: bp.estimate(pair, guess=0.9, estimators="guarded_umvue"), repeats=1)[0]
+
+
 def resident_gigabytes():
     """The peak memory of a whole process that computes ten million cells."""
     code = (
@@ -170,7 +177,11 @@ def main():
             f"{theirs / ours:.0f} times ({1e6 * ours:.2f} against {1e6 * theirs:.0f} µs a cell)"
         )
         work = f"exact risk, 100,000 cells of {name}"
-        met += report(work, measured, "100 times a `quad` loop", theirs / ours >= 100)
+        met += report(work, measured, "300 times a `quad` loop", theirs / ours >= 300)
+    seconds = max(map(guarded_row, (1, 7, 100)))
+    met += report(
+        "a guarded row for P, with its price", f"{seconds:.2f} s", "under 1 s", seconds < 1
+    )
     for name, measure in (("time", lambda work: timed(work)[0]), ("memory", peak_bytes)):
         growth = measure(lambda: reliability_grid(2000)) / measure(reliability_grid)
         met += report(

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from bayespt.arrays import Array, Values, floats, where, with_limits
+from bayespt.numerics.batches import labelled
 
 
 @with_limits
@@ -24,7 +25,9 @@ def _once_each(function: Callable[..., Array], *arguments: Values) -> Array:
     long = [i for i, values in enumerate(arguments) if np.ndim(values)]
     if len(long) != 1 or np.size(arguments[at := long[0]]) < 256:
         return function(*arguments)
-    values, which = np.unique(np.ravel(arguments[at]), return_inverse=True)
+    which, count = labelled(given := np.ravel(arguments[at]))
+    values = np.empty(count)
+    values[which] = given
     found = function(*arguments[:at], values, *arguments[at + 1 :])
     return floats(found[which]).reshape(np.shape(arguments[at]))
 
@@ -60,7 +63,9 @@ class GammaPivot:
     @property
     def log_peak(self) -> Array:
         """The log density of y = log(pivot/centre) at its mode, which is 0."""
-        return floats(np.log(self.events / (2 * np.pi)) / 2 - _stirling_error(self.events))
+        return floats(
+            np.log(self.events / (2 * np.pi)) / 2 - _once_each(_stirling_error, self.events)
+        )
 
     def log_shape(self, y: Values, exp_y: Values) -> Array:
         """The log density of y, less `log_peak`."""
@@ -176,6 +181,8 @@ class RatioPivot:
 def _ratio_quantile(a: Values, b: Values, q: Values) -> Array:
     """SciPy's inverses return NaN at some tiny q, where the tail is x^a/(a·B(a, b)) anyway."""
     quantile = _once_each(special.betaincinv, a, b, q) / _once_each(special.betainccinv, b, a, q)
+    if not np.isnan(quantile).any():
+        return floats(quantile)
     leading = np.exp((np.log(q * a) + special.betaln(a, b)) / a)
     return where(np.isnan(quantile) & (q < 1e-30), leading, quantile)
 

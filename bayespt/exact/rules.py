@@ -30,6 +30,8 @@ class Rule:
     """Whether `breaks` lists every jump and bend. If not, the quadrature hunts for the rest."""
     built_in: bool = True
     """A built-in rule gives the same answer whether it works on R or on 1 - R."""
+    share: Callable[[Trial], Array] | None = None
+    """The weight on the guess, if it depends on total/guessed θ alone and has one bend."""
 
 
 def pretest(trial: Trial) -> Array:
@@ -73,7 +75,7 @@ RULES: dict[str, Rule] = {
     "pretest": Rule(pretest, _acceptance, lambda trial: [(0, 1), (1, 0), (0, 1)]),
     "blend": Rule(blend, _acceptance, _blend_weights),
     "reversed": Rule(reversed_pretest, _acceptance, lambda trial: [(1, 0), (0, 1), (1, 0)]),
-    "pvalue": Rule(pvalue, _median),
+    "pvalue": Rule(pvalue, _median, share=lambda trial: trial.p_value),
     "shrink": Rule(moments.shrink, moments.shrink_breaks, smooth=False),
     "guarded": Rule(guard.guarded, guard.breaks, guard.weights),
 }

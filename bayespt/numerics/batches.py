@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bayespt.arrays import Array, Values
+from bayespt.arrays import Array, Values, floats
 
 BLOCK = 2**18
 """How many values to hold at once: enough to hide Python's overhead, and few enough to cache."""
@@ -28,3 +28,16 @@ def take(values: Values, index: Values) -> Values:
         return values
     shape = values.shape if isinstance(values, np.ndarray) else values.type.shape
     return values if shape[-1] == 1 else values[..., index]
+
+
+def labelled(values: Array) -> tuple[Array, int]:
+    """The rank of each of a flat array among its distinct values, and how many those are.
+
+    Small whole numbers are counted, which takes a tenth of the time of a sort.
+    """
+    if np.abs(values).max() < 4 * values.size and not np.any(values - np.floor(floats(values))):
+        whole = values.astype(int) - int(values.min())
+        ranks = np.cumsum(np.bincount(whole) > 0)
+        return ranks[whole] - 1, int(ranks[-1])
+    distinct, which = np.unique(values, return_inverse=True)
+    return which, distinct.size

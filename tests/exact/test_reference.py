@@ -78,6 +78,24 @@ def test_shortcuts_agree_with_the_general_quadrature(rule, base):
 
 
 @pytest.mark.parametrize(
+    ("quantity", "stress_events"), [(Tail(1.0), None), (Share(), 3), (PowerLaw(-1.0), None)]
+)
+def test_pvalue_on_a_shared_mesh_agrees_with_the_general_quadrature(quantity, stress_events):
+    design = design_of(np.array([1.0, 4, 300])[:, None, None], stress_events)
+    theta = np.geomspace(0.02, 1e6, 16)
+    guessed = np.append(np.geomspace(1e-3, 1e3, 12), [0.9, 0.97, 1, 1.1])[:, None] * theta
+    guess = quantity.value(guessed)
+    trial = ExactTrial(design, quantity, bases.mle, guessed, guess, bases.Settings())
+    quick, general = (risk(trial, RULES["pvalue"], theta, shortcuts=use) for use in (True, False))
+    np.testing.assert_allclose(quick.second, general.second, rtol=3e-9)
+    finite = np.isfinite(general.second)
+    assert np.all(
+        np.abs(quick.first[finite] - general.first[finite]) < 3e-9 * general.second[finite] ** 0.5
+    )
+    assert np.mean(quick.error != general.error) > 0.3
+
+
+@pytest.mark.parametrize(
     ("quantity", "design", "rule", "base"),
     [
         (Tail(0.7), design_of(np.array([[1.0], [7.0]])), "pretest", bases.umvue),

@@ -9,6 +9,7 @@ import numpy as np
 from bayespt.arrays import Array
 from bayespt.exact.confidence import Tails
 from bayespt.exact.rules import Rule
+from bayespt.numerics.batches import labelled
 
 _Tree = TypeVar("_Tree")
 _PLAIN = frozenset({type(None), bool, int, float, np.float64, np.bool_, FunctionType})
@@ -69,6 +70,14 @@ def _constant(values: Array) -> bool:
     return bool(values.flat[0] == values.flat[-1] and (values == values.flat[0]).all())
 
 
+def collapsed(values: Array) -> Array:
+    """The values with length 1 along each axis on which they differ only by rounding."""
+    for axis in range(values.ndim):
+        if np.allclose(values, first := values.take([0], axis), rtol=1e-15, atol=0):
+            values = first
+    return values
+
+
 def distinct(tree: _Tree) -> tuple[_Tree, int, Array]:
     """The different cells in a row, how many they are, and which of them each cell is."""
     shape = shape_of(tree)
@@ -76,6 +85,8 @@ def distinct(tree: _Tree) -> tuple[_Tree, int, Array]:
     codes = np.zeros(int(np.prod(shape)), dtype=int)
     first = codes[:1]
     for leaf in leaves(flat):
-        own = np.unique(leaf, return_inverse=True)[1]
-        _, first, codes = np.unique(codes * leaf.size + own, return_index=True, return_inverse=True)
+        own, count = labelled(leaf)
+        codes, count = labelled(codes * count + own) if first.size > 1 else (own, count)
+        first = np.empty(count, dtype=int)
+        first[codes] = np.arange(codes.size)
     return taken(flat, first), first.size, codes.reshape(shape)

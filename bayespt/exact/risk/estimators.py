@@ -11,7 +11,7 @@ from bayespt.exact import bases
 from bayespt.exact.moments import power_law
 from bayespt.exact.pivots import GammaPivot, Pivot
 from bayespt.exact.quantities import Monotone, Tail
-from bayespt.exact.risk.cells import flattened, shape_of, taken
+from bayespt.exact.risk.cells import collapsed, flattened, shape_of, taken
 from bayespt.exact.risk.designs import (
     INNER_NODES,
     REMOTEST,
@@ -23,7 +23,7 @@ from bayespt.exact.risk.designs import (
 )
 from bayespt.exact.risk.powers import power_risk
 from bayespt.exact.risk.quadrature import TOLERANCE, Moments, expectation
-from bayespt.exact.risk.stretches import WORTHWHILE, stretch_risk, window_risk
+from bayespt.exact.risk.stretches import WORTHWHILE, mixture_risk, stretch_risk, window_risk
 from bayespt.exact.risk.tables import TINY, Tables, tables_pay
 from bayespt.exact.rules import NO_RULE, RULES, Rule
 from bayespt.exact.statistic import PairTotals
@@ -95,7 +95,7 @@ def risk(
 def _shortcut(trial: ExactTrial, rule: Rule, theta: Array) -> Moments | None:
     """The risk by a quicker way than a quadrature for each cell, where the rule allows one."""
     if (weights := rule.weights(trial)) is None:
-        return None
+        return _by_share(trial, rule, theta)
     if (law := power_law(trial)) is not None:
         return power_risk(trial, law, theta, list(rule.breaks(trial)), weights)
     if cost_of(trial) >= INNER_NODES or isinstance(trial.quantity, Monotone):
@@ -120,6 +120,27 @@ def _shortcut(trial: ExactTrial, rule: Rule, theta: Array) -> Moments | None:
         [total / typical for total in rule.breaks(trial)],
         # The weights add up to 1, so they apply to the errors as they do to the estimates.
         [(a * (trial.guess - truth) if np.any(a) else 0.0, b) for a, b in weights],
+    )
+
+
+def _by_share(trial: ExactTrial, rule: Rule, theta: Array) -> Moments | None:
+    """The risk of a rule with a smooth weight, on a grid where many cells have the same one."""
+    weigh, shape, plain = rule.share, shape_of((trial, theta)), without_guess(trial)
+    bends = trial.base is bases.umvue and trial.quantity.unbiased_breaks
+    if weigh is None or bends or cost_of(trial) > 1 or isinstance(trial.quantity, Monotone):
+        return None
+    centre, ratio = trial.statistic.pivot.centre, collapsed(floats(trial.guessed_theta / theta))
+    parts = (plain, theta), (trial.statistic, ratio)
+    if np.prod(shape) < WORTHWHILE * max(np.prod(shape_of(part)) for part in parts):
+        return None
+    theta = theta.reshape((1,) * (len(shape) - theta.ndim) + theta.shape)
+    tested, truth = replace(trial, guessed_theta=ratio), trial.quantity.value(theta)
+    return mixture_risk(
+        _Error(plain, NO_RULE, floats(theta * centre), truth, None),
+        _integrated(plain, NO_RULE, theta, TOLERANCE / 100),
+        lambda relative: weigh(tested.with_total(centre * relative)),
+        rule.breaks(tested)[0] / centre,
+        trial.guess - truth,
     )
 
 

@@ -5,12 +5,15 @@ integrated once along a fine mesh, and each cell adds only the slivers that end 
 Where the base's whole risk is cheap instead, each cell integrates only between its breaks.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from bayespt.arrays import Array, floats, where, with_limits
+from bayespt.exact.pivots import Pivot
 from bayespt.exact.risk.quadrature import Integrand, Moments, one_panel, span
 from bayespt.exact.rules import Weights
 
@@ -20,9 +23,9 @@ _STEPS = 128
 _NODES, _WEIGHTS = legendre.leggauss(5)
 
 
-def _sliver(error: Integrand, start: Array, width: Array) -> Array:
+def _sliver(error: Integrand, start: Array, width: Array, shape: tuple[int, ...] = ()) -> Array:
     """The integrals of the error to the powers 0, 1 and 2, by one short Gauss rule."""
-    sums = np.zeros((3, *np.broadcast_shapes(start.shape, width.shape)))
+    sums = np.zeros((3, *np.broadcast_shapes(start.shape, width.shape, shape)))
     for node, weight in zip(_NODES, _WEIGHTS, strict=True):
         y = start + (node + 1) / 2 * width
         relative = np.exp(y)
@@ -30,7 +33,7 @@ def _sliver(error: Integrand, start: Array, width: Array) -> Array:
         term *= weight
         for power in range(3):
             sums[power] += term
-            term *= value
+            term = term * value
     sums *= width * (np.exp(error.pivot.log_peak) / 2)
     return sums
 
@@ -91,6 +94,68 @@ def window_risk(
     doubt[0] += 1e-14 + 4e-16 * error.pivot.spread**-1
     doubt[2] += (base.error + 1e-14) * base.second
     return _combined([np.stack(outside), inside], weights[:2], doubt, base)
+
+
+@dataclass(frozen=True)
+class _Mixed:
+    """The error of share·guess + (1 - share)·base."""
+
+    error: Integrand
+    share: Callable[[Array], Array]
+    offset: Array
+
+    @property
+    def pivot(self) -> Pivot:
+        return self.error.pivot
+
+    def __call__(self, relative: Array) -> tuple[Array, Array]:
+        error = self.error(relative)[0]
+        error = error + self.share(relative) * (self.offset - error)
+        return error, error
+
+
+@with_limits
+def mixture_risk(
+    error: Integrand, base: Moments, share: Callable[[Array], Array], bend: Array, offset: Array
+) -> Moments:
+    """The bias and MSE when the guess, whose error is `offset`, has a weight that varies.
+
+    The weight varies along some axes of a grid and the base's error along others. So each is worked
+    out once on a mesh, and a cell takes dot products, but for the step in which the weight bends.
+    """
+    ones = np.ones((1,) * base.second.ndim)
+    least, most, unseen = (ones * end for end in span(error.pivot))
+    mixed, nodes = _Mixed(error, share, offset), ((_NODES + 1) / 2, _WEIGHTS / 2)
+
+    def on_mesh(steps: int) -> tuple[Array, Array, Array]:
+        width = (most - least) / steps
+        within, weights = (np.multiply.outer(np.tile(a, steps), ones) for a in nodes)
+        step = np.multiply.outer(np.repeat(np.arange(steps), _NODES.size), ones)
+        y = least + (step + within) * width
+        relative = np.exp(y)
+        weights = (
+            weights * width * np.exp(error.pivot.log_peak + error.pivot.log_shape(y, relative))
+        )
+        position = np.clip((np.log(bend) - least) / width, 0, steps)
+        bent = np.minimum(np.floor(position), steps - 1)
+        e, z, kept, weights = (
+            np.ascontiguousarray(np.moveaxis(values, 0, -1))
+            for values in (error(relative)[0], share(relative), weights * (step != bent), weights)
+        )
+        on_guess, on_base, square = kept * z, kept * (1 - z), e * e
+        bias = np.vecdot(on_base, e) + offset * on_guess.sum(axis=-1)
+        mse = np.vecdot(on_base * (1 - z), square) + 2 * offset * np.vecdot(on_base * z, e)
+        mse += offset**2 * np.vecdot(on_guess, z)
+        for start, end in pairwise((bent, position, bent + 1)):
+            sums = _sliver(mixed, least + start * width, (end - start) * width, mse.shape)
+            bias, mse = bias + sums[1], mse + sums[2]
+        return bias, mse, np.vecdot(weights, square)
+
+    (bias, mse, plain), (coarse_bias, coarse, _) = on_mesh(_STEPS), on_mesh(_STEPS // 2)
+    doubt = (np.abs(mse - coarse) + np.abs(bias - coarse_bias) * np.sqrt(mse)) / 30
+    doubt += 2 * (np.abs(plain - base.second) + offset**2 * unseen) + 2e-15 * mse
+    trusted = (mse > 0) & (base.error < 1e-8) & np.isfinite(base.second)
+    return Moments(bias, mse, where(trusted, doubt / mse, np.inf))
 
 
 def _combined(stretches: list[Array], weights: Weights, doubt: Array, base: Moments) -> Moments:

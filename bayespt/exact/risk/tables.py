@@ -15,6 +15,7 @@ from bayespt.exact.quantities import Tail
 from bayespt.exact.risk.cells import distinct, taken
 from bayespt.exact.risk.quadrature import Moments
 from bayespt.exact.trial import ExactTrial
+from bayespt.numerics.batches import labelled
 
 TINY = 1e-230
 """An MSE below this lies further out in the pivot's tail than the quadrature goes."""
@@ -67,7 +68,9 @@ class Tables:
         which, theta = np.broadcast_arrays(which, theta)
         shape, which, theta = theta.shape, which.ravel(), theta.ravel()
         position = np.log(theta) / _WIDTH + _STRETCHES // 2
-        keys, slot = np.unique(which * _STRETCHES + position.astype(int), return_inverse=True)
+        slot, size = labelled(codes := which * _STRETCHES + position.astype(int))
+        keys = np.empty(size, dtype=int)
+        keys[slot] = codes
         states, terms, errors = self._polynomials(designs, count, *np.divmod(keys, _STRETCHES))
         state, x = states[slot], 2 * (position % 1) - 1
         share, log_mse = (_clenshaw(x, rows, slot) for rows in terms)
