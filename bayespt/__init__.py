@@ -22,6 +22,7 @@ from bayespt.analyses.grids import (
     superiority,
 )
 from bayespt.analyses.new_unit import predict_unit
+from bayespt.analyses.planning import plan_test
 from bayespt.analyses.prediction import forecast, predict_failures, predict_record, remaining_life
 from bayespt.analyses.ranking import rank_families
 from bayespt.analyses.sensitivity import sensitivity, shape_sensitivity
@@ -129,6 +130,7 @@ __all__ = [
     "loo",
     "model",
     "observe",
+    "plan_test",
     "plots",
     "posterior",
     "power_sensitivity",
