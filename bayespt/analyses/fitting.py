@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import special
 
 from bayespt import arguments
+from bayespt.analyses.modes import by_mode, said_of
 from bayespt.analyses.trend import trend_of
 from bayespt.arrays import Seed
 from bayespt.errors import DataError, NoEstimateError
@@ -19,7 +20,7 @@ from bayespt.inference.problem import Problem
 from bayespt.inference.procedures.parameters import parameter_intervals
 from bayespt.notes import note, sentence
 from bayespt.results import attributes
-from bayespt.samples import Data, Fleet, Sample, unit_axis
+from bayespt.samples import Data, Fleet, Modes, Sample, unit_axis
 from bayespt.targets import FailureProbability
 
 
@@ -49,7 +50,8 @@ def fit(
         with ``stress_``. For a fleet they lie along `unit`, and `converged` marks the units that
         have a fit: the others are NaN, and the notes say why. Demands have a
         `failure_probability` in place of θ. `Repairs` add `trend_p_value` and, for the power law,
-        `unbiased_shape`.
+        `unbiased_shape`. `Modes` lie along `mode` as a fleet does along `unit`, with each one's
+        `events` and `share`.
 
     Raises:
         NoEstimateError: The likelihood is unbounded, is highest at a limit outside the family,
@@ -82,10 +84,35 @@ def fit(
     attrs = problem.described() | {"level": level}
     if isinstance(data, Fleet):
         return _fit_units(data, lambda unit: one(Problem.of(unit, problem.family)), attrs)
+    if isinstance(data, Modes):
+        return _fit_modes(data, problem, one, attrs)
     values, notes = one(problem)
     result = _blank(*values).copy(data={name: np.array(v) for name, v in values.items()})
     result.attrs = attributes("fit", notes, **attrs)
     return result
+
+
+def _fit_modes(
+    data: Modes,
+    problem: Problem,
+    one: Callable[[Problem], tuple[dict[str, float], list[str]]],
+    attrs: dict[str, Any],
+) -> xr.Dataset:
+    found: list[tuple[dict[str, float], list[str]]] = []
+    for group in problem.groups:
+        try:
+            found.append(one(group.alone))
+        except NoEstimateError as error:
+            found.append(({}, [note("no_fit_for_mode", why=error)]))
+    rows, said = zip(*found, strict=True)
+    notes = said_of(data.names, said)
+    if not any(rows):
+        raise NoEstimateError(" ".join(dict.fromkeys(notes)))
+    return xr.Dataset(
+        by_mode(data, rows) | {"converged": ("mode", [bool(row) for row in rows])},
+        coords={"mode": list(data.names)},
+        attrs=attributes("fit", [note("modes_independent"), *notes], **attrs),
+    )
 
 
 def _fit_demands(problem: Problem, level: float | None) -> dict[str, float]:

@@ -23,6 +23,7 @@ from bayespt.samples import (
     Censored,
     Data,
     Intervals,
+    Modes,
     Pooled,
     Sample,
     Terms,
@@ -52,14 +53,15 @@ def goodness_of_fit(
     A small p-value is evidence against the family. A large one is not evidence for it.
 
     Args:
-        data: A sample, or a `Pair`, whose sides are each fitted and tested on their own.
+        data: A sample, or a `Pair` or `Modes`, whose parts are each fitted and tested on their own.
         family: A name or a `family(...)`. θ and the parameters left out are fitted.
         replications: The size of the bootstrap. The least p-value is 1/(replications + 1).
         seed: The default is fixed, so answers repeat.
 
     Returns:
         `p_value` with its Monte Carlo standard error `p_value_se`, `statistic`, `events`, the
-        `method`, and the `replications` that could be fitted. For a pair they lie along `side`.
+        `method`, and the `replications` that could be fitted. For a pair they lie along `side`,
+        and for modes along `mode`.
 
     Raises:
         NoEstimateError: There is nothing to check (no more failures than fitted parameters, an
@@ -81,7 +83,9 @@ def goodness_of_fit(
             result, said = _test(sample, group.family, size, rng)
         results.append(result)
         notes += [as_note(each).about(group.name) for each in left_out + said]
-    if len(results) > 1:
+    if isinstance(data, Modes):
+        result = xr.concat(results, "mode", join="outer").assign_coords(mode=list(data.names))
+    elif len(results) > 1:
         result = xr.concat(results, "side", join="outer").assign_coords(side=list(groups_of(data)))
         notes.insert(0, note("sides_fitted_apart"))
     result.attrs = attributes("goodness_of_fit", notes, **problem.described())

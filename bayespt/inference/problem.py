@@ -19,6 +19,7 @@ from bayespt.priors import FLAT, JEFFREYS, Beta, InvertedGamma, Prior, Reference
 from bayespt.samples import (
     Data,
     Fleet,
+    Modes,
     Pair,
     Sample,
     as_data,
@@ -31,12 +32,15 @@ from bayespt.targets import (
     MTBF,
     FailureProbability,
     Hazard,
+    Mean,
     Power,
+    Quantile,
     Reliability,
     StressStrength,
     Target,
     as_target,
 )
+from bayespt.targets.series import Series
 
 
 @dataclass(frozen=True)
@@ -98,12 +102,14 @@ class Problem:
     ) -> Self:
         """One family given for all groups is shared. Several are separate, even if equal.
 
+        Failure modes share nothing. Once one has a prior, the others have the reference prior.
         With `average`, a family may be "auto" or a set, which each group weighs for itself.
         """
         parts = groups_of(data := as_data(data))
         given = per_group(data, "family", family)
         sets = [as_averaged(one) if average else None for one in given]
-        if given[0] is family and not any(sets):
+        priors = per_group(data, "prior", prior)
+        if given[0] is family and not any(sets) and not isinstance(data, Modes):
             families = dict.fromkeys(parts, shared := as_family(family))
             chosen = [shapes.checked(shared, shape_priors)] * len(parts)
         else:
@@ -113,9 +119,12 @@ class Problem:
             families = {name: first.given() for name, first in zip(parts, firsts, strict=True)}
             chosen = shapes.by_group(shape_priors, families)
         groups = []
-        for name, own, shape, rivals in zip(
-            parts, per_group(data, "prior", prior), chosen, sets, strict=True
+        if isinstance(data, Modes) and (
+            any(chosen) or any(sets) or any(p is not None for p in priors)
         ):
+            pairs = zip(priors, chosen, strict=True)
+            priors = tuple("reference" if p is None and not own else p for p, own in pairs)
+        for name, own, shape, rivals in zip(parts, priors, chosen, sets, strict=True):
             group = Group(name, parts[name], families[name], FLAT, shape, rivals)
             with within(name):
                 if data.on_demand and group.family.name != "exponential":
@@ -196,7 +205,7 @@ class Problem:
     @cached_property
     def statistic(self) -> Statistic | None:
         """The sufficient statistic, or None if a parameter is free or the pairing has none."""
-        if any(family != self.family for family in self.families):
+        if isinstance(self.data, Modes) or any(family != self.family for family in self.families):
             return None
         found = [each for g in self.groups if (each := totals(g.data, g.family)) is not None]
         return joined(found) if len(found) == len(self.groups) else None
@@ -214,10 +223,8 @@ class Problem:
         """The problem in words, for a result's `attrs`."""
 
         def listed(items: Sequence[Any]) -> str:
-            if all(
-                item is items[0] or str(item) == str(items[0]) in ("auto", "reference")
-                for item in items
-            ):
+            alike = (str(items[0]),) if isinstance(self.data, Modes) else ("auto", "reference")
+            if all(item is items[0] or str(item) == str(items[0]) in alike for item in items):
                 return str(items[0])
             return "; ".join(f"{g.name}: {i}" for g, i in zip(self.groups, items, strict=True))
 
@@ -275,6 +282,8 @@ def checked_target(data: Data, target: Any) -> Target:
         return _repairs_target(data, MTBF() if target is None else as_target(target))
     if isinstance(target, MTBF):
         raise DataError(sentence("mtbf_needs_repairs"))
+    if isinstance(data, Modes):
+        return _modes_target(Quantile(0.1) if target is None else as_target(target))
     if target is None and data.on_demand:
         return FailureProbability()
     if target is None:
@@ -289,6 +298,12 @@ def checked_target(data: Data, target: Any) -> Target:
     if isinstance(checked, StressStrength) and not isinstance(data, Pair):
         raise DataError("StressStrength needs two samples: bp.Pair(strength=..., stress=...).")
     return checked
+
+
+def _modes_target(target: Target) -> Target:
+    if not isinstance(target, Series | Reliability | Hazard | Quantile | Mean):
+        raise DataError(sentence("modes_target", label=target.label))
+    return target if isinstance(target, Series) else Series(target)
 
 
 def _repairs_target(data: Data, target: Target) -> Target:

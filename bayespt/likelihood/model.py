@@ -100,7 +100,7 @@ class ParameterAxis:
 
 @dataclass(frozen=True)
 class Model:
-    """One likelihood, or those of strength and stress. Each may hold a flat batch of replications.
+    """The likelihood of each group. Each may hold a flat batch of replications.
 
     As in `Problem`, one family object on both sides has common parameters.
     """
@@ -125,7 +125,8 @@ class Model:
 
     @property
     def paired(self) -> bool:
-        return len(self.likelihoods) == 2
+        """Whether there is more than one group."""
+        return len(self.likelihoods) > 1
 
     @property
     def least_seen(self) -> int:
@@ -135,8 +136,8 @@ class Model:
     @property
     def common(self) -> bool:
         """Whether all sides have one G."""
-        first, last = self.families[0], self.families[-1]
-        return first is last or (not first.free and first.same_as(last))
+        first, *others = self.families
+        return all(first is other or (not first.free and first.same_as(other)) for other in others)
 
     def side(self, side: int) -> "Model":
         """One side on its own."""

@@ -15,7 +15,7 @@ from bayespt.samples import columns
 from bayespt.samples.base import Observed, PivotSide, Sample
 from bayespt.samples.censored import Exposure, exposure_terms
 from bayespt.samples.demands import Demands, demand_terms, too_many_failures
-from bayespt.samples.modes import Modes
+from bayespt.samples.modes import ALL, Modes
 from bayespt.samples.repairs import Repairs, count_of_repairs
 from bayespt.samples.terms import Terms
 
@@ -136,7 +136,7 @@ class Fleet(Observed):
     _samples: tuple[Sample, ...] | None
     """None if each unit is one row of counts."""
 
-    def __init__(self, units: Mapping[Any, Sample]) -> None:
+    def __init__(self, units: Mapping[Any, Observed]) -> None:
         if not isinstance(units, Mapping) or not units:
             raise DataError('A Fleet takes one or more samples by name: bp.Fleet({"A": sample}).')
         samples = tuple(as_sample(sample, f"Unit {name!r}") for name, sample in units.items())
@@ -300,24 +300,33 @@ class Pair(Observed):
         return f"strength: {self.strength.describe()}; stress: {self.stress.describe()}"
 
 
-Data: TypeAlias = Sample | Fleet | Pair
+Data: TypeAlias = Sample | Fleet | Pair | Modes
 SIDES = ("strength", "stress")
 _One = TypeVar("_One", bound=Sample | Fleet)
 
 
-def groups_of(data: _One | Pair) -> dict[str, _One | Sample]:
+def groups_of(data: _One | Pair | Modes) -> dict[str, _One | Sample]:
     """The parts that each have a family and a prior, by name. A lone one has the name ""."""
+    if isinstance(data, Modes):
+        return dict(data.samples)
     return {s: getattr(data, s) for s in SIDES} if isinstance(data, Pair) else {"": data}
 
 
 def per_group(data: Data, name: str, given: Any) -> tuple[Any, ...]:
     """An argument for each group of the data."""
+    if isinstance(data, Modes):
+        return data.each(name, given)
     return per_side(name, given) if isinstance(data, Pair) else (given,)
 
 
 def unit_axis(data: Data) -> dict[str, list[Hashable]]:
     """The dimension that a fleet adds to every result."""
     return {"unit": list(data.names)} if isinstance(data, Fleet) else {}
+
+
+def mode_axis(data: Data) -> dict[str, list[str]]:
+    """The dimension that failure modes add to an estimate."""
+    return {"mode": [*data.names, ALL]} if isinstance(data, Modes) else {}
 
 
 def unit_of_row(data: Sample | Fleet) -> Array:
@@ -356,7 +365,7 @@ def _all_repairs(data: Sample | Fleet) -> str:
 
 def as_data(given: Any) -> Data:
     """`given` if it can be analysed, and otherwise an error that says how to wrap it."""
-    return given if isinstance(given, Fleet | Pair) else as_sample(given, "data")
+    return given if isinstance(given, Fleet | Pair | Modes) else as_sample(given, "data")
 
 
 def per_side(name: str, given: Any) -> tuple[Any, Any]:

@@ -1,19 +1,22 @@
 """Units that can fail in several ways, of which only the first to strike is seen."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from bayespt import arguments
-from bayespt.arrays import Array
+from bayespt.arrays import Array, with_limits
 from bayespt.errors import DataError
+from bayespt.families import Law
 from bayespt.samples import columns
 from bayespt.samples.base import Observed
 from bayespt.samples.censored import Censored
+from bayespt.samples.follow_up import planned_limits
+from bayespt.samples.truncation import chance_within
 
 ALL = "all"
 """The label, along `mode`, of the answer for all modes together."""
@@ -82,9 +85,30 @@ class Modes(Observed):
         if not isinstance(given, Mapping) or hasattr(given, "attrs"):
             return (given,) * len(self.names)
         named = {self._name(name): value for name, value in given.items()}
-        if what == "family" and (absent := [n for n in self.names if n not in named]):
-            raise DataError(f"The mode {absent[0]!r} has no family. Give one for every mode.")
+        if what != "prior" and (absent := [n for n in self.names if n not in named]):
+            raise DataError(f"The mode {absent[0]!r} has no {what}. Give one for every mode.")
         return tuple(named.get(name) for name in self.names)
+
+    @with_limits
+    def draw(self, laws: Sequence[Law], rng: np.random.Generator) -> Self:
+        """New units followed like these, under a law for each mode. Every mode keeps its name."""
+        old = self.pooled
+        entry, limit, units = planned_limits(old.times, old.failed, old.counts, old.entry, rng)
+        group = np.repeat(np.arange(units.size), units)
+        spent = (chance_within(law, entry, limit)[0][group] for law in laws)
+        hazards = (np.log(before + rng.exponential(size=group.size)) for before in spent)
+        lives = np.stack([law.time_at(z) for law, z in zip(laws, hazards, strict=True)])
+        failed = lives.min(axis=0) <= limit[group]
+        working = units - np.bincount(group[failed], minlength=units.size)
+        rows = [
+            (life.min(), self.names[life.argmin()], 1, age)
+            for life, age in zip(lives.T[failed], entry[group[failed]], strict=True)
+        ]
+        rows += [(limit[i], None, working[i], entry[i]) for i in np.flatnonzero(working)]
+        seen = {row[1] for row in rows}
+        rows += [(rows[0][0], name, 0, 0.0) for name in self.names if name not in seen]
+        times, modes, counts, entries = zip(*rows, strict=True)
+        return type(self)(times, modes, counts=counts, entry=entries)
 
     @property
     def n_failed(self) -> int:

@@ -25,6 +25,8 @@ class Target(ABC):
     __dataclass_fields__: ClassVar[dict[str, Any]]
     ceiling: ClassVar[float] = math.inf
     """Values lie between 0 and this."""
+    moves_all: ClassVar[bool] = False
+    """Whether `restricted` starts from the θ of the tied group too."""
 
     @property
     @abstractmethod
@@ -87,6 +89,13 @@ class Target(ABC):
     def tied(self, value: Array, laws: Sequence[Law], group: int, rough: bool = False) -> Array:
         """The log θ of one group that gives this value, with the other laws as they are."""
         return self.log_theta(value, laws[group].family)
+
+    def restricted(
+        self, value: Array, laws: Sequence[Law], group: int, rough: bool = False
+    ) -> list[Array]:
+        """The log θ of every group once the target has this value. By default only one moves."""
+        tied = self.tied(value, laws, group, rough)
+        return [tied if i == group else law.log_theta for i, law in enumerate(laws)]
 
     def rises_with(self, group: int, family: LifeFamily) -> Values:
         """Whether the target grows with the θ of one group."""

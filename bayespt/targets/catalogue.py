@@ -25,7 +25,7 @@ def _shown(name: str, value: Values) -> str:
 
 
 @with_limits
-def _log_theta_with(log_cumulative_hazard: Values, time: Values, family: LifeFamily) -> Array:
+def log_theta_with(log_cumulative_hazard: Values, time: Values, family: LifeFamily) -> Array:
     """The log θ at which the cumulative hazard reaches this much at this time."""
     z = log_cumulative_hazard if family.rising else other_tail(log_cumulative_hazard, NUMPY)
     return floats(family.log_theta_at(floats(time), z))
@@ -75,7 +75,7 @@ class Reliability(LifeTarget):
 
     @with_limits
     def log_theta(self, value: Values, family: LifeFamily) -> Array:
-        return _log_theta_with(np.log(-np.log(value)), self.t, family)
+        return log_theta_with(np.log(-np.log(value)), self.t, family)
 
 
 @dataclass(frozen=True)
@@ -157,4 +157,4 @@ class Quantile(LifeTarget):
 
     @with_limits
     def log_theta(self, value: Values, family: LifeFamily) -> Array:
-        return _log_theta_with(np.log(-np.log1p(-floats(self.q))), value, family)
+        return log_theta_with(np.log(-np.log1p(-floats(self.q))), value, family)

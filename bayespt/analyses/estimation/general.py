@@ -24,7 +24,7 @@ from bayespt.inference.procedures.procedure import TESTS, Procedure, Question
 from bayespt.inference.procedures.ratio import OneSided
 from bayespt.likelihood.model import Model
 from bayespt.notes import note, sentence
-from bayespt.samples import Fleet, Sample, groups_of
+from bayespt.samples import Fleet, Sample, as_sample
 from bayespt.targets import Power, Reliability
 
 
@@ -36,7 +36,7 @@ class GeneralAnalysis(Analysis):
         assert not isinstance(request.data, Fleet)
         arguments.choice("test", request.test, TESTS)
         self._check_times()
-        self.samples = tuple(groups_of(request.data).values())
+        self.samples = tuple(as_sample(group.data, "data") for group in request.problem.groups)
         self.model = Model(
             tuple(g.likelihood for g in request.problem.groups), request.problem.families
         )

@@ -23,7 +23,7 @@ from bayespt.inference.problem import Problem, checked_target
 from bayespt.inference.procedures.procedure import TESTS
 from bayespt.notes import note, sentence
 from bayespt.results import Grid, attributes
-from bayespt.samples import Data, Fleet, unit_axis
+from bayespt.samples import Data, Fleet, mode_axis, unit_axis
 from bayespt.targets import Target
 
 _BASE_NAMES = (*BASES, "hierarchical")
@@ -54,10 +54,11 @@ def estimate(
     """Estimates of a target by several estimators, each with an interval.
 
     Args:
-        data: A sample, a `Fleet` or a `Pair`.
+        data: A sample, a `Fleet`, a `Pair` or `Modes`.
         family: A name or a `family(...)`. Parameters that are left out are estimated. "auto"
             or `averaged(...)` gives one row, `bayes`, averaged over several families.
-        target: What to estimate. The default is θ, or P for a `Pair`.
+        target: What to estimate. The default is θ; P for a `Pair`, the current `MTBF` for
+            `Repairs`, and the B10 life for `Modes`.
         guess: A value of the target, known before the data. Give one for all, or one for each
             unit or time.
         prior: An `InvertedGamma`, plain or `robust`, which adds the `bayes` row; or "reference",
@@ -86,7 +87,9 @@ def estimate(
         against their base, and a pretest interval has its `worst_coverage`. A robust prior
         adds `prior_weight`. An average adds, over `family`, each one's `weight`, `family_estimate`,
         `family_lower` and `family_upper`. With no failures and only shapes to go by, the interval
-        is a "bound", with `shape_lower` and `shape_upper` over `shape`. Read
+        is a "bound", with `shape_lower` and `shape_upper` over `shape`. `Repairs` add
+        `trend_p_value`. `Modes` lie along `mode`, which ends with "all", and add each one's `share`
+        of the failures, the target `without` it, and that `gain` with its interval. Read
         ``attrs["notes"]``: it says what qualifies the answer, and why any row is missing.
 
     >>> import bayespt as bp
@@ -104,7 +107,7 @@ def estimate(
         min_efficiency=arguments.single("min_efficiency", min_efficiency, arguments.probability),
         scale=None if scale is None else arguments.single("scale", scale, arguments.positive),
     )
-    grid = Grid.of(target.arguments).behind(unit_axis(data))
+    grid = Grid.of(target.arguments).behind(unit_axis(data) | mode_axis(data))
     request = Request(
         problem=problem,
         target=target.given(**grid.arrays),

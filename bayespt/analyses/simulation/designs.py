@@ -17,10 +17,12 @@ from bayespt.samples import (
     Exposure,
     Fleet,
     Intervals,
+    Modes,
     Pair,
     Pooled,
     Progressive,
     Records,
+    Repairs,
     Sample,
     TwoStage,
     TypeII,
@@ -113,6 +115,29 @@ class Design:
         raise DataError("An exposure ends at a time or at a failure. Give time= or events=.")
 
     @classmethod
+    def repairs(cls, *, time: float | None = None, events: int | None = None) -> Self:
+        """One system, repaired until it reaches the age `time` or has had `events` repairs."""
+        if time is not None and events is None:
+            system = Repairs([], time)
+            return cls(f"repairs until the age {system.end:g}", system)
+        if events is not None and time is None:
+            system = Repairs(_placeholders("events", events))
+            return cls(f"repairs until number {system.n_failed}", system)
+        raise DataError("A history ends at an age or at a repair. Give time= or events=.")
+
+    @classmethod
+    def modes(cls, names: Iterable[Any], *, n: int, time: float | None = None) -> Self:
+        """`n` units with these failure modes, each run until it fails or reaches the age `time`."""
+        if isinstance(names, str) or not isinstance(names, Iterable) or not (names := list(names)):
+            raise DataError('Design.modes takes a list of names, such as ["seal", "wear"].')
+        units = int(arguments.single("n", n, arguments.whole))
+        end = 1.0 if time is None else arguments.single("time", time, arguments.positive)
+        labels = [*names, names[0] if time is None else None]
+        data = Modes([end] * len(labels), labels, counts=[0] * len(names) + [units])
+        until = "failure" if time is None else f"time {end:g}"
+        return cls(f"{units} units with {len(data.names)} modes, to {until}", data)
+
+    @classmethod
     def demands(cls, n: int) -> Self:
         """`n` demands, each of which passes or fails."""
         sample = Demands(0, n)
@@ -163,7 +188,7 @@ class Design:
         """
         if isinstance(data, Design):
             return data
-        if not isinstance(data, Sample | Fleet | Pair):
+        if not isinstance(data, Sample | Fleet | Pair | Modes):
             raise DataError(
                 "A design is a bp.Design, such as bp.Design.records(7) or "
                 f"bp.Design.type2(4, n=20), or a sample to imitate, not {data!r}."

@@ -14,7 +14,7 @@ from bayespt.families import Law, LifeFamily, as_family
 from bayespt.inference.demands import EXPONENTIAL, Outcomes
 from bayespt.notes import sentence
 from bayespt.priors import Beta, InvertedGamma
-from bayespt.samples import Data, Fleet, Pair, demand_counts, groups_of, per_group
+from bayespt.samples import Data, Fleet, Modes, Pair, demand_counts, groups_of, per_group
 from bayespt.samples.demands import draw_failures
 from bayespt.targets import FailureProbability
 
@@ -48,7 +48,7 @@ def seeded_blocks(seed: Seed, replications: int) -> list[Block]:
 
 @dataclass(frozen=True)
 class Truth:
-    """A design, and the laws that its samples come from: one, or those of strength and stress."""
+    """A design, and the laws that its samples come from: one for each group."""
 
     template: Data
     families: tuple[LifeFamily, ...]
@@ -73,7 +73,8 @@ class Truth:
                     "An exposure keeps no ages, so it can be drawn only from the exponential "
                     f"family, not the {side.name}. Use Design.type1 or Design.type2."
                 )
-        thetas = [_checked_theta("theta", theta, data)]
+        given = data.each("theta", theta) if isinstance(data, Modes) else [theta]
+        thetas = [_checked_theta("theta", one, data) for one in given]
         if isinstance(data, Pair):
             stress = 1 if stress_theta is None else stress_theta
             thetas.append(_checked_theta("stress_theta", stress, data))
@@ -96,6 +97,8 @@ class Truth:
         try:
             if isinstance(data, Pair):
                 return Pair(data.strength.draw(law, rng), data.stress.draw(laws[1], rng))
+            if isinstance(data, Modes):
+                return data.draw(laws, rng)
             if not isinstance(data, Fleet):
                 return data.draw(law, rng)
             if data.on_demand:
@@ -198,9 +201,11 @@ def simulate(
 
     Args:
         design: A `Design`, or a sample, `Fleet` or `Pair` whose plan is to be imitated.
-        family: The true family, with all its parameters. A pair may have (strength, stress).
+        family: The true family, with all its parameters. A pair may have (strength, stress),
+            and failure modes a mapping.
         theta: The true θ, which for a Weibull is scale**shape. An `InvertedGamma` draws it anew
-            for each sample and each unit of a fleet, and a mapping fixes it for each unit by name.
+            for each sample and each unit of a fleet, and a mapping fixes it for each unit, or each
+            failure mode, by name.
             For demands it is the chance that one fails, which a `Beta` draws anew.
         stress_theta: The θ of a pair's stresses, 1 unless given.
         size: How many samples.

@@ -22,7 +22,7 @@ from bayespt.inference.problem import checked_target
 from bayespt.notes import note
 from bayespt.priors import InvertedGamma
 from bayespt.results import Grid, attributes
-from bayespt.samples import Fleet, Pair, TwoStage, per_group
+from bayespt.samples import Fleet, Modes, Pair, TwoStage, per_group
 from bayespt.targets import Power, Target
 
 
@@ -102,6 +102,8 @@ def study(
     data = template(designs[0])
     if len({(isinstance(t, Fleet), isinstance(t, Pair)) for t in map(template, designs)}) > 1:
         raise DataError("One study takes single samples, fleets or pairs, not a mixture of them.")
+    if any(isinstance(template(one), Modes) for one in designs):
+        raise DataError("A study does not take failure modes. Draw them with bp.simulate.")
     if ratio is not None and guess is not None:
         raise DataError("Give the guess as ratio= or as guess=, not both.")
     if not isinstance(parameters, Mapping | None):

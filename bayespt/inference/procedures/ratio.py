@@ -41,7 +41,9 @@ def _restricted(
         for i, side in enumerate(reduced)
     ]
     if tied is not None:
-        log_thetas[tied] = target.tied(value, list(map(Law, families, log_thetas)), tied, rough)
+        if target.moves_all:
+            log_thetas[tied] = reduced[tied].rough_log_theta()
+        log_thetas = target.restricted(value, list(map(Law, families, log_thetas)), tied, rough)
     heights = (side.log_likelihood(t) for side, t in zip(reduced, log_thetas, strict=True))
     return families, tuple(log_thetas), floats(sum(heights))
 
