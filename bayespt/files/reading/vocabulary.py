@@ -36,14 +36,14 @@ FAILED = _words(
     "f, fail, fails, failed, failure, dead, died, death, broken, broke, fractured, cracked, "
     "event, exact, uncensored, not censored, not working, ausfall, ausgefallen, defekt, "
     "nok, not ok, defaillance, defaillant, panne, falla, fallo, falha, guasto, "
-    "repair, repaired"
+    "repair, repaired, reparatur, ng, n i o"
 )
 WORKING = _words(
     "s, c, susp, suspend, suspended, suspension, cens, censor, censored, right censored, rc, "
     "working, still working, running, still running, operating, in service, alive, survived, "
     "survivor, surviving, unfailed, not failed, no failure, runout, run out, ok, intact, "
     "pass, passed, zensiert, intakt, censure, suspendu, censurado, suspendido, p, "
-    "active, end, end of observation, end of test"
+    "i o, active, ende, end, end of observation, end of test"
 )
 YES = _words("yes, y, true, t, ja, oui, si, wahr, vrai, verdadero")
 NO = _words("no, n, false, nein, non, falsch, faux, falso")
@@ -81,7 +81,8 @@ _NAMES = {
     ),
     "status": (
         ", ".join(SAYS_FAILED | SAYS_WORKING) + ", status, state, state f or s, f or s, f s, "
-        "censoring, censor, cens, censoring indicator, censor code, zustand, etat, estado",
+        "censoring, censor, cens, censoring indicator, censor code, zustand, etat, estado, "
+        "ereignis",
     ),
     "count": (
         "count, counts, qty, quantity, n, freq, frequency, number in state, number of units, "
@@ -131,14 +132,17 @@ _TELLING = {
 # What the parts of a name speak of. Roles are declared in these terms, so that "No. of failed
 # pumps" and "Ausfallanzahl" need no entry of their own. A space stands for the edge of a word.
 _SENSES = {
-    "failure": "(?<!not )(?<!un)fail| faults? |breakdown|defe[ck]t|reject| dead | deaths? |broken"
-    "|cracked|ausfall|ausgefallen|panne|defaillan| fall[ao]s? |falha|guast|averia| events ",
+    "failure": "(?<!not )(?<!un)(?<!non)(?<!non )(?:fail(?!safe|over)|broke|defe[ck]t)| faults? "
+    "|breakdown|reject| dead | deaths? |cracked|fractur|crash| leak(s|ed) | events |ausfall"
+    "|ausgefallen|bruch |panne|defaillan| fall[ao]s? |falha|guast|averia|故障|失效"
+    "| (not ok|nok|n event) ",
     "repair": "repair|repara|ripara|work order",
     "censored": "(?<!un)(?<!not )censor|censur|suspen|zensiert|runout|withdraw",
-    "surviving": "surviv(?!al)|remaining| working | alive |uberleb|intakt|unfailed|not failed",
-    "passed": " pass(ed|es)? |success| good |bestanden| ok ",
+    "surviving": "surviv(?!al)|remaining| working | alive |uberleb|intakt|unfailed|not failed"
+    "|^ (still )?(running|operating) $",
+    "passed": " pass(ed|es)? |success| good |bestanden|(?<!not) ok ",
     "number": " (number|no|num|nr|nb|n|qty|quantity|count|numero|nombre|cantidad|quantit[ea]"
-    "|quantidade|aantal|antal) |anzahl|stuckzahl",
+    "|quantidade|aantal|antal) |anzahl|stuckzahl|次数|数量",
     "numbering": r"\w (no|nr|num|number) $",
     "things": " (units|items|pieces|parts|specimens|samples|devices|unidades|pezzi|teile) ",
     "tested": "tested|inspected|examined|checked|(sample|lot|batch) size|on test|population"
@@ -150,11 +154,11 @@ _SENSES = {
     "|mileage|runtime|uptime) |zeit |dauer |odomet|cycles |stunden |kilomet",
     "no life": "down ?time|outage|(repair|lead) (time|hours|duration)|to repair|warranty| per ",
     "total": "total|exposure|gesamt| (fleet|unit|device|component|drive) (hours|days|years) ",
-    "running": "operat|running| run |service|runtime|uptime|betrieb|lauf|fonctionnement|operacion",
+    "running": "operat|running| run |service|runtime|uptime|betrieb|lauf|运行|fonctionnement",
     "cumulative": " cum |[ck]umul",
     "meter": "odomet| meter |km stand|kilometerstand|zahlerstand|compteur",
     "own life": "between| tbf | ttf |since last| gap |to fail| life |lifetime|lebensdauer",
-    "start": "install|commission| start|in service| begin|fitted|inbetrieb|einbau|mise en|inicio"
+    "start": "instal|commission| start|in service| begin|fitted|inbetrieb|einbau|mise en|inicio"
     "| from ",
     "end": " end |remov|retire|replace| stop|ausbau| fin | to $",
     "seen": " last |current|as of|latest|observed (to|until)|letzte|aktuell|dernier|ultim",

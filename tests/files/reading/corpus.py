@@ -71,7 +71,9 @@ class Case:
 
 
 def cases():
-    for block in Path(__file__).with_suffix(".txt").read_text("utf-8").split("\n\n")[1:]:
+    for block in Path(__file__).with_suffix(".txt").read_text("utf-8").split("\n\n"):
+        if block.startswith("#"):
+            continue
         name, table, last = block.strip("\n").split("\n")
         answer, _, options = last.partition(" | ")
         yield Case(name, table, answer, keywords(options))

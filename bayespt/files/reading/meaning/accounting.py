@@ -96,7 +96,8 @@ def _check_count(f: Fields, observations: Observations) -> None:
     if "time" in f and f.says("status", "failure") and contents.is_binary(f["status"]):
         counts = arrays["count"][arrays["failed"]] if "failed" in arrays else np.zeros(0)
         lot = any(c.says("lot") for c in f.unused) and counts.size and counts.min() > 1
-        if not f.told("status") and (lot or (counts.size and counts.min() >= _LOT)):
+        vague = f.rank("count") >= GUESSED and counts.size and counts.min() > 1
+        if not f.told("status") and (lot or vague or (counts.size and counts.min() >= _LOT)):
             give = given(tested=column.handle, failures=f["status"].handle, scheme="lots")
             f.notes.add(note("read_whole_lots", column=f["status"].label, give=give))
 
@@ -181,7 +182,7 @@ def note_unused(f: Fields, observations: Observations, *, apart: bool) -> None:
         if claims.named == "start" and claims.numbers and "time" in f and not f.told("start"):
             give = option("entry", claims.column.handle)
             f.notes.add(note("read_maybe_entry", column=claims.column.label, give=give))
-    if f.options.as_of is not None and "end" not in f:
+    if (f.options.as_of, f.options.since) != (None, None) and "end" not in f:
         f.notes.add(note("read_no_dates"))
     if not unused:
         return

@@ -47,7 +47,7 @@ def key(text: str) -> str:
     if not unit and (point == point or comma == comma):
         return spelled(float(np.fmin(point, comma)) + 0.0)
     # A sign carries meaning, as in "<=" or "A+", so only plain words are tidied.
-    wordy = re.fullmatch(r"[^\W\d_]+([ _-]+[^\W\d_]+)*\.?", text)
+    wordy = re.fullmatch(r"[^\W\d_]+([ _.-]+[^\W\d_]+)*\.?", text)
     return "" if is_missing(text) else vocabulary.plain(text) if wordy else text.casefold()
 
 
@@ -79,6 +79,8 @@ def outcomes(column: Column, failed: Any, notes: Notes) -> Array:
     shown = dict(zip(keys[::-1], texts[::-1], strict=True))
     if failed is not None:
         meanings = _as_told(column, shown, failed, notes)
+    elif set(keys) == {"x", ""} and vocabulary.senses(column.name) == {"failure"}:
+        meanings = {"x": FAILED, "": WORKING}
     else:
         column.refuse(
             np.array([not one for one in keys])[codes],
@@ -137,6 +139,8 @@ def _as_written(column: Column, keys: set[str], notes: Notes) -> dict[str, int] 
     says = WORKING if name in vocabulary.SAYS_WORKING else says
     if says is None and name[4:] and name not in _NAMES_OF_EITHER:
         says = word_meaning(name)
+    if says is None and name.isalpha() and vocabulary.senses(name) == {"failure"}:
+        says = FAILED
     if "=" in column.name or re.search(r"\d\s*:", column.name):
         return _by_legend(column.name, keys)
     words = {one: meaning for one in keys if (meaning := word_meaning(one)) is not None}

@@ -72,8 +72,8 @@ LAYOUTS = (
         "failures on demand",
         "Demands",
         tallies.demands,
-        needs={"failures": COUNTS},
-        may={"demands": COUNTS} | _SIZES,
+        needs={},
+        may={"failures": COUNTS, "demands": COUNTS} | _SIZES,
         fits=tallies.are_demands,
     ),
     Layout(

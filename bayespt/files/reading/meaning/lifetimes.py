@@ -6,10 +6,11 @@ import numpy as np
 
 from bayespt.arrays import Array
 from bayespt.errors import DataError
+from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
 from bayespt.files.reading.meaning import contents, flags
 from bayespt.files.reading.meaning.fields import Fields, Observations
-from bayespt.files.reading.meaning.roles import COUNTS, SURE, WEAK
+from bayespt.files.reading.meaning.roles import COUNTS, INFERRED, SURE, WEAK
 from bayespt.files.reading.messages import Choice, QuestionError, listed, option
 from bayespt.notes import note, sentence
 
@@ -221,6 +222,12 @@ def are_lists(f: Fields) -> bool:
     rivals = [c for c in f.unused if c.rank("failures") <= WEAK and not c.says("number")]
     flagged = [contents.is_binary(f[role]) for role in roles]
     unsure = [f.rank(role) > SURE for role in roles]
+    ran = f.says("suspensions", "time") and not f.says("suspensions", "censored")
+    if ran and "failures" in f and not f.says("failures", "time"):
+        return False  # "Working hours" beside "failures" are an exposure.
+    vague = any(f.rank(role) > WEAK for role in roles)
+    if any(vague or claims.stem in vocabulary.UNITS for claims in f.other_times(INFERRED)):
+        return False
     if rivals or all(flagged) or f.says("suspensions", "passed"):
         return False
     if any(np.logical_and(flagged, unsure)) or any(f.claims(r).named == "removed" for r in roles):

@@ -26,7 +26,7 @@ _REPAIRS_OF_SEVERAL, _REPAIRS_OF_ONE = 5, 10
 
 @dataclass(frozen=True)
 class Pattern:
-    """How the times of each unit run, where they never fall."""
+    """How the times of each unit run, where they are in order."""
 
     units: int
     failures: int
@@ -44,8 +44,10 @@ def _codes(column: Column | None, size: int) -> Array:
 
 
 def _rises(codes: Array, times: Array) -> bool:
+    """Whether the times of each unit are in order, as a log lists them from either end."""
     order = np.argsort(codes, kind="stable")
-    return not ((np.diff(times[order]) < 0) & (np.diff(codes[order]) == 0)).any()
+    steps = np.diff(times[order])[np.diff(codes[order]) == 0]
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def pattern(f: Fields, label: Column | None, times: Array, failed: Array) -> Pattern | None:
@@ -111,7 +113,9 @@ def is_log(f: Fields) -> bool:
     if (clock and thing and (named or found.closed or label is None)) or _of_repairs(f):
         return True
     many = found.failures >= (_REPAIRS_OF_SEVERAL if found.units > 1 else _REPAIRS_OF_ONE)
-    return (found.closed or "last_seen" in f) and (named or (many and "unit" in f))
+    return (found.closed or "last_seen" in f) and (
+        named or (many and thing and (found.units > 1 or "unit" in f))
+    )
 
 
 def note_if_log(f: Fields, observations: Observations) -> None:
@@ -124,7 +128,9 @@ def note_if_log(f: Fields, observations: Observations) -> None:
         return
     named = label is not None and f.claimed[label].says("identifier")
     found = pattern(f, label, arrays["time"], arrays.get("failed", np.ones(f.size, dtype=bool)))
-    if found and (clock or named or found.closed or (found.ordered and "unit" in f)):
+    serial = label is not None and contents.distinct(label) == f.size
+    likely = found and (clock or named or found.closed or (found.ordered and "unit" in f))
+    if likely or (clock and label is not None and not serial):
         f.notes.add(note("read_maybe_log", column=f["time"].label, give=given(scheme="repairs")))
 
 

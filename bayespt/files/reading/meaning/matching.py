@@ -6,6 +6,7 @@ from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.table import Table
 from bayespt.files.reading.meaning import contents
+from bayespt.files.reading.meaning.clues import claims_of, with_fractions_split
 from bayespt.files.reading.meaning.fields import Fields
 from bayespt.files.reading.meaning.layouts import LAYOUTS, Layout
 from bayespt.files.reading.meaning.roles import (
@@ -14,7 +15,6 @@ from bayespt.files.reading.meaning.roles import (
     TIMES,
     USUAL,
     Claims,
-    claims_of,
     measures,
     told_columns,
 )
@@ -27,6 +27,7 @@ _MOST_CHOICES = 4
 
 def match(table: Table, options: Options, notes: Notes) -> tuple[Layout, Fields]:
     """The first layout that has a place for all that the options name, and that the table fits."""
+    table = with_fractions_split(table)
     told = told_columns(table, options)
     base = Fields(table, options, notes, claims_of(table, options, told), told)
     chosen = options.scheme in LAYOUT_SCHEMES
@@ -42,6 +43,11 @@ def match(table: Table, options: Options, notes: Notes) -> tuple[Layout, Fields]
             _refuse_ties(f, ties)
             _check_units(f, layout)
             _note_time(f)
+            for role in ("tested", "count"):
+                if role in f and f.rank(role) == INFERRED and not f.says(role, "at risk"):
+                    f.notes.add(
+                        note("read_by_values", column=f[role].label, give=option(role, "none"))
+                    )
             return layout, f
     raise _no_layout(base)
 
@@ -109,6 +115,7 @@ def _note_time(f: Fields) -> None:
     rivals = [c for c in f.other_times(INFERRED) if c.rank("time") in (USUAL, INFERRED)]
     if f.rank("time") > USUAL or rivals:
         others = [c for c in f.unused if c.numbers and not contents.labels_rows(c.column)]
+        others = [c for c in others if not contents.counts_rows(c.column)]
         plain = f.says("time", "time") and f.rank("time") < INFERRED
         others = [c for c in others if not plain or "time" in c.ranks or not c.senses]
         odd = f.says("time", "money", "no life")

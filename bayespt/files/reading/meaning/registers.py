@@ -7,7 +7,7 @@ from bayespt.files.reading.form import dates
 from bayespt.files.reading.meaning import flags, lifetimes
 from bayespt.files.reading.meaning.fields import Fields, Observations
 from bayespt.files.reading.meaning.roles import GUESSED, INFERRED, USUAL
-from bayespt.files.reading.messages import option, quoted
+from bayespt.files.reading.messages import Choice, QuestionError, option, quoted
 from bayespt.notes import note, sentence
 
 _DAY = 86_400
@@ -53,7 +53,8 @@ def _ends_as_failures(f: Fields, dated: Array) -> None:
 
 def register(f: Fields) -> Observations:
     closed = "last_seen" in f and f.claims("last_seen").named == "end"
-    if closed and f.says("end", "repair") and not (f.says("last_seen", "seen") or f.told("end")):
+    closed &= "status" in f or not f.says("last_seen", "seen")
+    if closed and f.says("end", "repair") and not f.told("end"):
         f.found["end"] = f.found.pop("last_seen")  # One repair need not end a life.
     ends, seen = ages(f)
     column, dated = f["end"], ~np.isnan(ends)
@@ -70,7 +71,10 @@ def register(f: Fields) -> Observations:
     if (unknown := ~dated & np.isnan(seen)).any():
         row = int(np.argmax(unknown))
         cell = "the empty cell" if column[row] == "" else quoted(column[row])
-        raise column.error(row, sentence("register_needs_date", cell=cell, column=column.label))
+        problem = sentence("register_needs_date", cell=cell, column=column.label)
+        others = [c.column for c in f.unused if c.dates and "last_seen" not in f]
+        choices = (Choice("if_last_seen", last_seen=other.handle) for other in others[:4])
+        raise QuestionError(str(column.error(row, problem)), *choices)
     if not dated.all():
         until = [f["last_seen"].label] if "last_seen" in f else []
         until += [] if f.options.as_of is None else [str(f.options.as_of)]

@@ -15,7 +15,7 @@ from bayespt.files.reading.form.numerals import holds_numbers
 from bayespt.files.reading.form.table import Table
 from bayespt.files.reading.meaning import contents
 from bayespt.files.reading.messages import listed, option
-from bayespt.files.reading.options import RECORD_SCHEMES, Options
+from bayespt.files.reading.options import Options
 
 SURE, USUAL, WEAK, GUESSED, INFERRED = range(5)
 """The ranks of a claim: three of whole names, one of the parts of a name, one of cells alone."""
@@ -30,7 +30,12 @@ _BY_SENSE = (
     ("suspensions", "censored", "date", GUESSED),
     ("suspensions", "surviving", "date", GUESSED),
     ("suspensions", "passed", "date, time", GUESSED),
-    ("count", "number, things", "failure, censored, surviving, tested, shipped", GUESSED),
+    (
+        "count",
+        "things",
+        "failure, censored, surviving, passed, tested, at risk, shipped, start",
+        GUESSED,
+    ),
     ("tested", "tested", "failure, date", USUAL),
     ("tested", "at risk", "", USUAL),
     ("tested", "things", "failure, censored, surviving, passed", WEAK),
@@ -141,14 +146,16 @@ def _counts(claims: Claims, role: str) -> bool:
         return False
     if claims.named == role:
         return True
-    numbering = role in ("tested", "count") and contents.counts_rows(claims.column)
+    numbering = (role in ("tested", "count") or claims.says("numbering")) and contents.counts_rows(
+        claims.column
+    )
     return contents.whole_numbers(claims.column) is not None and not numbering
 
 
 def _flags(claims: Claims, role: str) -> bool:
     if claims.rank(role) == WEAK:
         return contents.is_binary(claims.column)
-    return not claims.dates
+    return not claims.dates and not (claims.says("number") and claims.numbers and not claims.named)
 
 
 def _dates(claims: Claims, role: str) -> bool:
@@ -163,75 +170,6 @@ FLAGS, DATES = Kind("flags", _flags), Kind("dates", _dates)
 LABELS = Kind("names", lambda claims, _: not claims.dates)
 
 Claimed: TypeAlias = dict[Column, Claims]
-
-
-def claims_of(table: Table, options: Options, told: dict[str, Column]) -> Claimed:
-    """What each column claims: by its name, then beside the others, then by its cells."""
-    # A unit that stands behind every name says nothing of any one of them.
-    endings = {column.name.rpartition("(")[2] for column in table.columns}
-    unit_tells = len(endings) > 1 or len(table.columns) == 1
-    claimed = {column: Claims(column, unit_tells=unit_tells) for column in table.columns}
-    free = [claims for column, claims in claimed.items() if column not in told.values()]
-    _weigh_times(free, options)
-    timed = [c for c in free if "time" in c.ranks and TIMES.agrees(c, "time")]
-    if any(c.stem == "x" for c in claimed.values()):  # as SurPyval names its columns
-        for claims in (c for c in free if c.stem == "c"):
-            claims.ranks["status"] = USUAL
-    _infer_status(free, table, options)
-    if not timed and "time" not in told:
-        _infer_time(free, table)
-    return claimed
-
-
-def _weigh_times(free: list[Claims], options: Options) -> None:
-    """A value may be a price, and T a temperature, so each yields to a name that is plainer."""
-    timed = [c for c in free if "time" in c.ranks and c.numbers]
-    for claims in timed:
-        others = [c for c in timed if c is not claims and c.says("time")]
-        if claims.stem in ("value", "values") and others and options.scheme not in RECORD_SCHEMES:
-            claims.ranks["time"] = INFERRED
-        levels = len(set(claims.column.sample()))
-        if claims.stem == "t" and not claims.says("time"):
-            varied = [c for c in others if len(set(c.column.sample())) > levels]
-            if any(c.rank("time") == USUAL for c in varied):
-                claims.ranks["time"] = INFERRED
-
-
-def _infer_status(free: list[Claims], table: Table, options: Options) -> None:
-    for claims in free:
-        column = claims.column
-        if claims.rank("status") == INFERRED and not contents.holds_answers(column):
-            del claims.ranks["status"]
-        if "status" not in claims.ranks and not claims.named and contents.holds_flag_words(column):
-            claims.ranks["status"] = INFERRED
-    bare_pair = not table.headed and len(table.columns) == 2 and options.scheme in (None, "type2")
-    if bare_pair and not any("status" in claims.ranks for claims in free):
-        for claims in (c for c in free if c.column is table.columns[-1]):
-            if options.failed is not None or contents.may_hold_flags(claims.column):
-                claims.ranks["status"] = INFERRED
-
-
-def _infer_time(free: list[Claims], table: Table) -> None:
-    """The times are in the only column that could hold them."""
-    spoken_for = {"status", "count"}
-    rest = [c for c in free if c.named in ("", "time") and not spoken_for & c.ranks.keys()]
-    rest += [c for c in free if c.named in ("lower", "upper") and c.rank(c.named) > SURE]
-    rest += [c for c in free if c.named == "count" and c.says("physical")]
-    found = rest if len(table.columns) == 1 else measures(rest, table)
-    for other in (
-        "numbering",
-        "number",
-        "tested",
-        "at risk",
-        "failure",
-        "money",
-        "stress",
-        "physical",
-    ):
-        found = [c for c in found if not c.says(other)] or found
-    found = [c for c in found if c.says("time")] or found
-    if len(found) == 1:
-        found[0].ranks["time"] = INFERRED
 
 
 def measures(columns: list[Claims], table: Table) -> list[Claims]:

@@ -286,6 +286,7 @@ def running_time(f: Fields) -> Observations:
             sentence("ask_running_time", time=time.label, failures=failures.label),
             Choice("if_running_time", exposure=time.handle, failures=failures.handle),
             Choice("if_age", count=failures.handle),
+            *(Choice("if_among", tested=c.column.handle) for c in f.unused[:4] if c.numbers),
         )
     unsure = said and label is None and f.size > 2 and (np.diff(f.times("time")) > 0).all()
     f.found["exposure"] = f.found.pop("time")
@@ -298,6 +299,9 @@ def running_time(f: Fields) -> Observations:
 
 
 def are_demands(f: Fields) -> bool:
+    if "failures" not in f:
+        passes = f.says("suspensions", "passed") and ("demands" in f or "tested" in f)
+        return passes and not f.other_times()
     if f.told("demands"):
         return True
     sized = "demands" in f or "tested" in f or f.says("suspensions", "passed")
@@ -308,8 +312,16 @@ def are_demands(f: Fields) -> bool:
 def demands(f: Fields) -> Observations:
     if "demands" in f:
         f.found.pop("tested", None)
-    failures = f.counts("failures")
-    sizes = _sizes(f, failures)
+    if "failures" in f:
+        failures = f.counts("failures")
+    else:
+        column = f.found.get("demands") or f["tested"]
+        failures = f.counts(column) - f.counts("suspensions")
+        f["suspensions"].refuse(failures < 0, f"is more than the number in {column.label}.")
+    sizes = _sizes(f, failures) if "failures" in f else f.counts(column)
+    vague = "tested" in f and f.rank("tested") > USUAL and "suspensions" not in f
+    if vague and not any(claims.says("lot") for claims in f.unused):
+        f.notes.add(note("read_one_demand_each", column=f["tested"].label))
     if not f.told("unit") and "unit" not in f and f.identifier is not None:
         f.found["unit"] = f.identifier
     return Observations(np.arange(f.size), {"demands": sizes, "failures": failures})
