@@ -10,7 +10,7 @@ from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
 from bayespt.files.reading.meaning import contents, logs
 from bayespt.files.reading.meaning.fields import Fields, Observations
-from bayespt.files.reading.meaning.flags import FAILED, word_meaning
+from bayespt.files.reading.meaning.flags import FAILED, WORKING, word_meaning
 from bayespt.files.reading.meaning.layouts import Layout
 from bayespt.files.reading.meaning.roles import COUNTS, GUESSED, INFERRED, SURE, WEAK, Claims
 from bayespt.files.reading.messages import Choice, QuestionError, given, listed, option, quoted
@@ -36,12 +36,12 @@ def account(f: Fields, layout: Layout, observations: Observations) -> None:
     if "time" in f and "status" in f and f.rank("status") == WEAK:
         give = given(exposure=f["time"].handle, failures=f["status"].handle)
         f.notes.add(note("read_age_at_failure", time=f["time"].label, give=give))
-    unflagged = _takes_all_as_failed(f, observations)
     for claims in f.unused:
         _refuse_decisive(f, layout, claims)
-        if not contents.labels_rows(claims.column):
-            if unflagged:
-                _ask_if_status(claims)
+    if _takes_all_as_failed(f, observations):
+        _ask_if_status(f)
+    for claims in f.unused:
+        if not (contents.labels_rows(claims.column) or contents.counts_rows(claims.column)):
             _ask_if_count(f, layout, claims, observations)
     logs.note_if_log(f, observations)
     if f.says("time", "record") and not (observations.scheme or f.options.scheme):
@@ -119,25 +119,44 @@ def _refuse_decisive(f: Fields, layout: Layout, claims: Claims) -> None:
     raise QuestionError(problem, *choices)
 
 
-def _ask_if_status(claims: Claims) -> None:
+def _ask_if_status(f: Fields) -> None:
     """Never take every row for a failure while a column may say otherwise."""
-    column = claims.column
-    if not claims.dates and contents.may_hold_flags(column):
-        flags = contents.flags_of(column)
-        choices = [Choice("if_status", status=column.handle)]
-        if "" in flags and not any(word_meaning(flag) is not None for flag in flags):
-            marks, handle = sorted(flags - {""}), column.handle
-            choices = [Choice("if_marks_failures", status=handle, failed=",".join(marks))]
-            choices += [Choice("if_marks_working", status=handle, failed="")] * (len(marks) == 1)
-        elif "" in flags:
-            failed = ",".join(sorted(flag for flag in flags if word_meaning(flag) == FAILED))
-            case = "if_marks_failures" if failed else "if_marks_working"
-            choices = [Choice(case, status=column.handle, failed=failed)]
-        raise QuestionError(
-            sentence("ask_status", column=column.label, values=listed(map(quoted, sorted(flags)))),
-            *choices,
-            Choice("if_all_failed", status="none"),
-        )
+    free = [c.column for c in f.unused if not (c.dates or contents.labels_rows(c.column))]
+    if not (columns := list(filter(contents.may_hold_flags, free))):
+        return
+    columns.sort(key=lambda column: len(contents.flags_of(column)) == 1)
+    values = listed(map(quoted, sorted(contents.flags_of(columns[0]))))
+    raise QuestionError(
+        sentence("ask_status", column=columns[0].label, values=values),
+        *_as_status(columns[0]),
+        *(Choice("if_other_status", status=column.handle) for column in columns[1:4]),
+        Choice("if_all_failed", status="none"),
+    )
+
+
+def _as_status(column: Column) -> list[Choice]:
+    flags, handle = contents.flags_of(column), column.handle
+    if "" not in flags:
+        return [Choice("if_status", status=handle)]
+    marks = sorted(flags - {""})
+    failed = ",".join(flag for flag in marks if word_meaning(flag) != WORKING)
+    choices = [Choice("if_marks_failures", status=handle, failed=failed)] if failed else []
+    if len(marks) == 1 and word_meaning(marks[0]) != FAILED:
+        choices.append(Choice("if_marks_working", status=handle, failed=""))
+    return choices
+
+
+def _swells_on_survivors(column: Column, observations: Observations) -> bool:
+    """Whether a column is far larger on some row of survivors than on those of failures."""
+    arrays, head = observations.arrays, contents.head(column)
+    failed = np.isfinite(arrays["upper"]) if "upper" in arrays else arrays.get("failed")
+    if failed is None:
+        return False
+    early = observations.rows < head.size
+    values, failed = head[observations.rows[early]], failed[early]
+    if failed.all() or not failed.any():
+        return False
+    return bool(values[~failed].max() >= 5 * np.median(values[failed]) > 0)
 
 
 def _ask_if_count(f: Fields, layout: Layout, claims: Claims, observations: Observations) -> None:
@@ -160,15 +179,18 @@ def _ask_if_count(f: Fields, layout: Layout, claims: Claims, observations: Obser
                 problem,
                 Choice("if_total_time", count="none"),
                 Choice("if_time_each", exposure=exposure, count=column.handle),
+                Choice("if_lots", time=exposure, tested=column.handle, scheme="lots"),
             )
     elif named or (alike and claims.rank("tested") <= GUESSED):
         choices = [Choice("if_count", count=column.handle), Choice("if_one_each", count="none")]
         if "time" in f and len(contents.flags_of(column)) == 1:
             choices.append(Choice("if_type2", n=int(f.counts(column, missing=0).max())))
         raise QuestionError(problem, *choices)
-    elif alike and "count" in layout.roles and not claims.senses:
-        give = option("count", column.handle)
-        f.notes.add(note("read_maybe_count", column=column.label, give=give))
+    elif "count" in layout.roles and not (claims.senses or claims.named):
+        # Inspections are nearly always tallied, so there any such column is suspect.
+        if alike or "lower" in f or _swells_on_survivors(column, observations):
+            give = option("count", column.handle)
+            f.notes.add(note("read_maybe_count", column=column.label, give=give))
 
 
 def note_unused(f: Fields, observations: Observations, *, apart: bool) -> None:

@@ -6,10 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from bayespt.arrays import Array
 from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
-from bayespt.files.reading.form.numerals import readings
 from bayespt.files.reading.form.table import Table
 from bayespt.files.reading.meaning import contents, flags
 from bayespt.files.reading.meaning.roles import (
@@ -25,7 +23,6 @@ from bayespt.files.reading.meaning.roles import (
 )
 from bayespt.files.reading.options import RECORD_SCHEMES, Options
 
-_HEAD = 200
 # Where several columns could hold the times, those with these senses drop out, in this order.
 _NO_TIMES = (
     *("numbering", "number", "tested", "at risk", "surviving", "censored", "passed"),
@@ -124,13 +121,6 @@ def _infer_time(free: list[Claims], table: Table) -> None:
         found[0].ranks["time"] = INFERRED
 
 
-def _head(column: Column) -> Array:
-    """The first values of a column, roughly: enough to see how they run."""
-    return np.array(
-        [np.fmin(*readings(column[i])[:2]) for i in range(min(column.codes.size, _HEAD))]
-    )
-
-
 def _nameless(free: list[Claims]) -> list[Claims]:
     """The columns of numbers whose names say nothing."""
     plain = [c for c in free if c.numbers and not c.ranks and not c.senses - {"numbering"}]
@@ -149,10 +139,14 @@ def _infer_ends(free: list[Claims]) -> None:
     )
     unnamed = [c for c in free if c.numbers and not c.named and not c.says("number", "failure")]
     for first, second in pairwise(unnamed):
-        lower, upper = _head(first.column), _head(second.column)
+        lower, upper = contents.head(first.column), contents.head(second.column)
         joined = lower.size > 2 and (lower[1:] == upper[:-1]).all() and np.isnan(upper[-1])
         if (flagged or joined) and not (lower > upper).any():
             first.ranks, second.ranks = {"lower": INFERRED}, {"upper": INFERRED}
+            # Bands that follow one another are a frequency table.
+            rest = [c for c in _nameless(free) if COUNTS.agrees(c, "count")]
+            if joined and len(rest) == 1 and not any("count" in c.ranks for c in free):
+                rest[0].ranks["count"] = INFERRED
             return
 
 
@@ -161,17 +155,17 @@ def _infer_sizes(free: list[Claims]) -> None:
     counted = [c for c in free if "failures" in c.ranks and COUNTS.agrees(c, "failures")]
     if len(counted) != 1 or any(c.rank("tested") <= USUAL for c in free):
         return
-    failures = _head(counted[0].column)
+    failures = contents.head(counted[0].column)
     others = [c for c in _nameless(free) if COUNTS.agrees(c, "tested")]
     for claims in others if failures.size > 2 and failures[1:-1].any() else ():
-        fall = -np.diff(_head(claims.column))
+        fall = -np.diff(contents.head(claims.column))
         if (fall == failures[:-1]).all():
             claims.ranks["tested"], claims.senses = INFERRED, claims.senses | {"at risk"}
         elif (fall == failures[1:]).all():
             claims.ranks["suspensions"], claims.senses = INFERRED, claims.senses | {"surviving"}
     lots = any(c.says("lot") for c in free) and any("time" in c.ranks for c in free)
     alone = lots and counted[0].named != "status" and len(others) == 1 and not others[0].ranks
-    if alone and (_head(others[0].column) > failures).all():
+    if alone and (contents.head(others[0].column) > failures).all():
         others[0].ranks["tested"] = INFERRED
 
 
@@ -193,7 +187,7 @@ def _infer_count(free: list[Claims]) -> None:
     for claims in (c for c in free if c.rank("tested") == GUESSED and COUNTS.agrees(c, "count")):
         if (
             contents.looks_like_counts(claims.column)
-            and not np.isnan(values := _head(claims.column)).any()
+            and not np.isnan(values := contents.head(claims.column)).any()
         ):
             flag = flags.key(str(flagged[0][int(values.argmax())]))
             if flags.word_meaning(flag) == flags.WORKING:

@@ -9,11 +9,12 @@ import pandas as pd
 from bayespt.arrays import Array
 from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
-from bayespt.files.reading.form.numerals import holds_numbers, is_number
+from bayespt.files.reading.form.numerals import holds_numbers, is_number, readings
 from bayespt.files.reading.meaning.flags import key, kinds_of_censoring, word_meaning
 from bayespt.files.reading.messages import spelled
 
 _FEW = 12
+_HEAD = 200
 _BEYOND = re.compile(r">\s*(.+)|(.+?)\s*\+")
 _ANSWERS = vocabulary.YES | vocabulary.NO | {"0", "1", "2", "-1", "f", "x", "+"}
 
@@ -23,6 +24,13 @@ def flags_of(column: Column) -> set[str]:
     if len(set(column.sample())) > _FEW:
         return set()
     return {key(text) for text in column.labels()[1][:100]}
+
+
+def head(column: Column) -> Array:
+    """The first values of a column, roughly: enough to see how they run."""
+    return np.array(
+        [np.fmin(*readings(column[i])[:2]) for i in range(min(column.codes.size, _HEAD))]
+    )
 
 
 def counts_rows(column: Column) -> bool:

@@ -113,9 +113,8 @@ def is_log(f: Fields) -> bool:
     if (clock and thing and (named or found.closed or label is None)) or _of_repairs(f):
         return True
     many = found.failures >= (_REPAIRS_OF_SEVERAL if found.units > 1 else _REPAIRS_OF_ONE)
-    return (found.closed or "last_seen" in f) and (
-        named or (many and thing and (found.units > 1 or "unit" in f))
-    )
+    many &= thing and (found.units > 1 or "unit" in f)
+    return (found.closed or "last_seen" in f) and (many or (named and found.failures > 2))
 
 
 def note_if_log(f: Fields, observations: Observations) -> None:
