@@ -1,5 +1,6 @@
 """What the user may say about a file, checked before the file is opened."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -111,6 +112,11 @@ class Options:
         """Whether the file holds strengths and stresses."""
         named = self.strength is not None or self.stress is not None
         return named or self.scheme == "stress_strength"
+
+    def in_formula(self, name: str) -> bool:
+        """Whether the formula of the covariates names a column."""
+        pattern = rf"(?<![\w.]){re.escape(name)}(?![\w.(])"
+        return bool(name and re.search(pattern, str(self.covariates or "")))
 
     @property
     def columns(self) -> dict[str, str]:

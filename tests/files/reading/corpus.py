@@ -70,8 +70,8 @@ class Case:
         return "right" if self.is_right(read) else "cautioned" if read.cautions else "wrong"
 
 
-def cases():
-    for block in Path(__file__).with_suffix(".txt").read_text("utf-8").split("\n\n"):
+def cases(file):
+    for block in Path(__file__).with_name(file).read_text("utf-8").split("\n\n"):
         if block.startswith("#"):
             continue
         name, table, last = block.strip("\n").split("\n")
@@ -79,7 +79,7 @@ def cases():
         yield Case(name, table, answer, keywords(options))
 
 
-CASES = list(cases())
+CASES, MISREAD = list(cases("corpus.txt")), list(cases("misread.txt"))
 
 if __name__ == "__main__":
     print(len(CASES), "tables:", dict(Counter(case.outcome() for case in CASES)))

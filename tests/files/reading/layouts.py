@@ -86,6 +86,47 @@ LAYOUTS = {
         bp.Records([22.2, 21.6], "lower"),
         {"scheme": "lower_records"},
     ),
+    "lots": Case(
+        ["lot", "tested", "hours", "failures"],
+        [["A", 1200, 500.5, 1], ["B", 77, 1000, 2]],
+        bp.Intervals([0, 500.5, 0, 1000], [500.5, inf, 1000, inf], counts=[1, 1199, 2, 75]),
+    ),
+    "readouts": Case(
+        ["hours", "failed", "survived"],
+        [[16.5, 1, 1199], [1500, 2, 1197]],
+        bp.Intervals([0, 16.5, 1500], [16.5, 1500, inf], counts=[1, 2, 1197]),
+    ),
+    "kinds of censoring": Case(
+        ["lower", "upper", "event"],
+        [[10.5, 10.5, "Left"], [10.5, 1200, "Interval"], [1200, 1200, "Right"]],
+        bp.Intervals([0, 10.5, 1200], [10.5, 1200, inf]),
+    ),
+    "starred ends": Case(
+        ["start", "end", "frequency"],
+        [["*", 10.5, 4], [10.5, 1200, 6], [1200, "*", 9]],
+        bp.Intervals([0, 10.5, 1200], [10.5, 1200, inf], counts=[4, 6, 9]),
+    ),
+    "lists with counts": Case(
+        ["failures", "qty", "suspensions", "count"],
+        [[13.5, 2, 78, 1], [45, 3, 1020.5, 1200]],
+        bp.Censored([13.5, 45, 78, 1020.5], [1, 1, 0, 0], counts=[2, 3, 1, 1200]),
+    ),
+    "demands": Case(
+        ["unit", "failures", "demands"],
+        [["A", 2, 150], ["B", 0, 140]],
+        bp.Fleet.from_demands([2, 0], [150, 140], ["A", "B"]),
+    ),
+    "register": Case(
+        ["asset", "installed", "failed"],
+        [["P1", "2023-01-15", "2023-02-20"], ["P2", "2024-02-01", "9999-12-31"]],
+        bp.Censored([36, 32], [True, False]),
+        {"as_of": "2024-03-04"},
+    ),
+    "warranty chart": Case(
+        ["month", "shipped", "Feb", "Mar"],
+        [["Jan", 100, 2, 3], ["Feb", 120, "-", 1]],
+        bp.Intervals([0, 1, 0, 2, 1], [1, 2, 1, inf, inf], counts=[2, 3, 1, 95, 119]),
+    ),
     "pair": Case(
         ["strength", "stress"],
         [[1500.5, 900], [1700, None]],

@@ -87,6 +87,18 @@ def test_an_error_or_a_formula_without_its_value_is_not_taken_for_an_empty_row(c
         read(workbook("xlsx", {"a": [*TIMES, [cell]]}))
 
 
+def test_a_cell_merged_down_several_rows_belongs_to_each():
+    book = openpyxl.Workbook()
+    rows = [["Rig 3"], ["unit", "hours", "status"], ["A", 450, "F"], [None, 115, "F"]]
+    for row in [*rows, ["B", 300, "F"], [None, 3000, "S"]]:
+        book.active.append(row)
+    for cells in ("A1:C1", "A3:A4", "A5:A6"):
+        book.active.merge_cells(cells)
+    book.save(file := io.BytesIO())
+    units = {"A": bp.Complete([450, 115]), "B": bp.Censored([300, 3000], [True, False])}
+    assert read(file.getvalue()).data == bp.Fleet(units)
+
+
 def test_the_sheet_is_found_or_asked_for():
     reading = read(workbook("xlsx", {"About": [["Made in"], [2024]], "Data": TIMES}))
     assert reading.data == bp.Complete([10, 20])

@@ -14,7 +14,6 @@ from bayespt.files.reading.meaning.flags import FAILED, WORKING, word_meaning
 from bayespt.files.reading.meaning.layouts import Layout
 from bayespt.files.reading.meaning.roles import COUNTS, GUESSED, INFERRED, SURE, WEAK, Claims
 from bayespt.files.reading.messages import Choice, QuestionError, given, listed, option, quoted
-from bayespt.files.reading.options import Options
 from bayespt.notes import note, sentence
 
 _DECISIVE = {"status", "count", "entry", "lower", "upper", "failures", "suspensions"}
@@ -40,12 +39,17 @@ def account(f: Fields, layout: Layout, observations: Observations) -> None:
         _refuse_decisive(f, layout, claims)
     if _takes_all_as_failed(f, observations):
         _ask_if_status(f)
-    for claims in f.unused:
-        if not (contents.labels_rows(claims.column) or contents.counts_rows(claims.column)):
+    for claims in _open(f):
+        if not contents.counts_rows(claims.column):
             _ask_if_count(f, layout, claims, observations)
     logs.note_if_log(f, observations)
     if f.says("time", "record") and not (observations.scheme or f.options.scheme):
         f.notes.add(note("read_maybe_series", column=f["time"].label))
+
+
+def _open(f: Fields) -> list[Claims]:
+    """The unused columns, but for labels of rows and those that the caller's formula names."""
+    return [c for c in f.unused if not (c.named == "covariate" or contents.labels_rows(c.column))]
 
 
 def _takes_all_as_failed(f: Fields, observations: Observations) -> bool:
@@ -121,7 +125,7 @@ def _refuse_decisive(f: Fields, layout: Layout, claims: Claims) -> None:
 
 def _ask_if_status(f: Fields) -> None:
     """Never take every row for a failure while a column may say otherwise."""
-    free = [c.column for c in f.unused if not (c.dates or contents.labels_rows(c.column))]
+    free = [c.column for c in _open(f) if not c.dates]
     if not (columns := list(filter(contents.may_hold_flags, free))):
         return
     columns.sort(key=lambda column: len(contents.flags_of(column)) == 1)
@@ -186,16 +190,19 @@ def _ask_if_count(f: Fields, layout: Layout, claims: Claims, observations: Obser
         if "time" in f and len(contents.flags_of(column)) == 1:
             choices.append(Choice("if_type2", n=int(f.counts(column, missing=0).max())))
         raise QuestionError(problem, *choices)
-    elif "count" in layout.roles and not (claims.senses or claims.named):
-        # Inspections are nearly always tallied, so there any such column is suspect.
-        if alike or "lower" in f or _swells_on_survivors(column, observations):
-            give = option("count", column.handle)
-            f.notes.add(note("read_maybe_count", column=column.label, give=give))
+    # Inspections are nearly always tallied, so there any such column is suspect.
+    elif (
+        "count" in layout.roles
+        and not (claims.senses or claims.named)
+        and (alike or "lower" in f or _swells_on_survivors(column, observations))
+    ):
+        give = option("count", column.handle)
+        f.notes.add(note("read_maybe_count", column=column.label, give=give))
 
 
 def note_unused(f: Fields, observations: Observations, *, apart: bool) -> None:
     """Name the roles, and the columns that have none. `apart`: each unit has its own estimate."""
-    unused = [c for c in f.unused if not in_formula(c.column, f.options)]
+    unused = f.unused
     _note_stresses(f, [c for c in unused if c.numbers], observations, apart=apart)
     for claims in unused:
         if claims.says("mode") and "failed" in observations.arrays and not observations.scheme:
@@ -209,19 +216,13 @@ def note_unused(f: Fields, observations: Observations, *, apart: bool) -> None:
     if not unused:
         return
     columns = listed((claims.column.label for claims in unused), most=30)
-    telling = [c for c in unused if not contents.labels_rows(c.column)]
+    telling = _open(f)
     open_ = [c for c in telling if not c.says("stress", "physical", "money", "identifier")]
     if open_ and _takes_all_as_failed(f, observations) and not f.options.scheme:
         f.notes.add(note("read_unused_unflagged", columns=columns))
         return
     doubtful = any(_may_matter(f, claims, observations) for claims in telling)
     f.notes.add(note("read_unused", columns=columns), doubtful=doubtful)
-
-
-def in_formula(column: Column, options: Options) -> bool:
-    """Whether the caller's formula names a column."""
-    pattern = rf"(?<!\w){re.escape(column.name)}(?!\w)"
-    return bool(column.name and re.search(pattern, options.covariates or ""))
 
 
 def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
@@ -250,4 +251,16 @@ def _note_stresses(f: Fields, numeric: list[Claims], seen: Observations, *, apar
         if levels.groupby(units).nunique().max() > 1:
             columns.append(column)
     if columns:
-        f.notes.add(note("read_stresses_pooled", columns=listed(c.label for c in columns)))
+        terms = [f.options.covariates, *map(_term, columns)]
+        give = option("covariates", " + ".join(filter(None, terms)) if all(terms[1:]) else None)
+        names = listed(column.label for column in columns)
+        f.notes.add(note("read_stresses_pooled", columns=names, give=give))
+
+
+def _term(column: Column) -> str | None:
+    """A column as a term to suggest. A formula is run, so only a harmless name gets into one."""
+    if not re.fullmatch(r"[\w ()\[\]°%/.²-]{1,50}", column.name):
+        return None
+    name = column.name if column.name.isidentifier() else f"`{column.name}`"
+    celsius = re.search(r"celsius|° ?c|deg ?c", column.name, re.IGNORECASE)
+    return f"arrhenius({name})" if celsius else name

@@ -58,6 +58,9 @@ def claims_of(table: Table, options: Options, told: dict[str, Column]) -> Claime
     endings = {column.name.rpartition("(")[2] for column in table.columns}
     unit_tells = len(endings) > 1 or len(table.columns) == 1
     claimed = {column: Claims(column, unit_tells=unit_tells) for column in table.columns}
+    for claims in claimed.values():
+        if options.in_formula(claims.column.name) and claims.named != "unit":
+            claims.ranks, claims.named = {}, "covariate"
     free = [claims for column, claims in claimed.items() if column not in told.values()]
     _weigh_times(free, options)
     if any(c.stem == "x" for c in claimed.values()):  # as SurPyval names its columns

@@ -79,7 +79,7 @@ class Grouping:
         size = "exposure" if "exposure" in arrays else "demands"
         sums = [np.bincount(codes, arrays[name]) for name in ("failures", size)]
         self.rows.append(self.all.rows[np.unique(codes, return_index=True)[1]])
-        with self._placed(self.rows[-1]):
+        with self.placed(self.rows[-1]):
             make = Fleet.from_counts if size == "exposure" else Fleet.from_demands
             return make(sums[0], sums[1], labels)
 
@@ -141,7 +141,7 @@ class Grouping:
         return codes, [names[index] for index in used]
 
     @contextmanager
-    def _placed(self, rows: Array, unit: str = "") -> Iterator[None]:
+    def placed(self, rows: Array, unit: str = "") -> Iterator[None]:
         try:
             yield
         except RowError as error:
@@ -151,7 +151,7 @@ class Grouping:
 
     def _sample(self, observations: Observations, unit: str = "") -> Sample:
         self._taken.append(observations)
-        with self._placed(observations.rows, unit):
+        with self.placed(observations.rows, unit):
             sample, rows = sample_of(observations.arrays, self.scheme, self.options)
         self.rows.append(observations.rows[rows])
         if str(self.scheme).endswith("series"):

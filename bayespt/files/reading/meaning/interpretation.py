@@ -16,8 +16,9 @@ from bayespt.files.reading.meaning.grouping import Grouping
 from bayespt.files.reading.meaning.matching import match
 from bayespt.files.reading.messages import Notes, QuestionError, listed
 from bayespt.files.reading.options import Options
-from bayespt.notes import note
-from bayespt.samples import Data, Fleet
+from bayespt.notes import note, sentence
+from bayespt.samples import Data, Fleet, Sample
+from bayespt.samples.regression import Regression
 
 
 class Interpretation:
@@ -29,6 +30,8 @@ class Interpretation:
         accounting.account(f, layout, observations)
         self.fields, self.grouping = f, Grouping(observations, f)
         self.data: Data = self.grouping.data()
+        if options.covariates is not None:
+            self.data = self._regression(options.covariates)
         apart = isinstance(self.data, Fleet) or options.select is not None or options.paired
         accounting.note_unused(f, observations, apart=apart and "unit" in f)
         found = sorted(f.found.items(), key=lambda item: item[1].position)
@@ -36,9 +39,21 @@ class Interpretation:
         roles = listed((f"{role.replace('_', ' ')} from {c.label}" for role, c in found), most=10)
         self.notes = [note("read_roles", layout=layout.name, roles=roles), *f.notes.all]
 
+    def _regression(self, formula: str) -> Regression:
+        if not isinstance(self.data, Sample):
+            raise DataError(sentence("covariates_need_lives"))
+        with self.grouping.placed(np.concatenate(self.grouping.rows)):
+            made = Regression(self.data, self.columns(), formula)
+        f = self.fields
+        for column in (c for c in f.table.columns if c.name in made.covariates):
+            f.found = {role: c for role, c in f.found.items() if c is not column}
+            f.found[f"covariate {list(made.covariates).index(column.name) + 1}"] = column
+        return made
+
     def columns(self) -> pd.DataFrame:
         f, rows = self.fields, np.concatenate(self.grouping.rows)
-        kept = [c for c in f.table.columns if c not in f.found.values() or c is f.found.get("unit")]
+        spent = [c for role, c in f.found.items() if not role.startswith(("unit", "covariate"))]
+        kept = [column for column in f.table.columns if column not in spent]
         names = [column.name for column in kept]
         cells = {
             c.name if c.name and names.count(c.name) == 1 else f"column_{c.position}": self._at(
@@ -67,7 +82,7 @@ class Interpretation:
         f = self.fields
         if f.claimed[column].numbers:
             others = [c for c, claims in f.claimed.items() if claims.numbers]
-            notes = f.notes if accounting.in_formula(column, f.options) else Notes()
+            notes = f.notes if f.options.in_formula(column.name) else Notes()
             try:
                 return Numerals(f.options.decimal, f.table.delimiter, others, notes).read(column)
             except DataError:
