@@ -35,6 +35,25 @@ def lifetimes(rows):
     return pd.DataFrame(columns)
 
 
+def other_layouts(rows):
+    """A table of each layout that has work of its own, with the failures that it holds."""
+    rng = np.random.default_rng(2)
+    names = np.char.add("SN", np.arange(rows).astype(str))
+    failed, failures = rng.random(rows) < 0.3, rng.binomial(77, 0.01, rows)
+    start = np.datetime64("2015-01-01") + rng.integers(2000, size=rows)
+    end = (start + rng.integers(1, 1000, rows)).astype(str)
+    lots = {"lot": names, "tested": 77, "hours": rng.choice([168, 500, 1000], rows)}
+    yield "lots", lots | {"failures": failures}, failures.sum()
+    register = {"asset": names, "installed": start, "failure date": np.where(failed, end, "")}
+    yield "a register", register | {"last seen": "2024-01-01"}, failed.sum()
+    ages = np.round(rng.exponential(100, (100, rows // 100)).cumsum(axis=1), 1).ravel()
+    ends = np.arange(rows) % (rows // 100) == rows // 100 - 1
+    log = {"truck": names[:100].repeat(rows // 100), "odometer": ages}
+    yield "a repair log of 100 units", log | {"status": np.where(ends, "S", "F")}, rows - 100
+    stressed = {"hours": ages, "event": failed.astype(int), "celsius": rng.choice([80, 120], rows)}
+    yield "lives beside a stress", stressed, failed.sum()
+
+
 def seconds(work):
     """The least processor time of five runs."""
     return timed(work, 5)[0]
@@ -64,6 +83,12 @@ def main():
             frame[columns].to_csv(path, index=False, **form)
             check(path, frame[columns])
             ours, theirs = partial(read_with_notes, path), partial(pd.read_csv, path, **form)
+            report(f"{ROWS:,} rows, {name}: time over pandas'", seconds(ours) / seconds(theirs), 3)
+
+        for name, columns, failures in other_layouts(ROWS):
+            pd.DataFrame(columns).to_csv(path, index=False)
+            assert read_with_notes(path).data.n_failed == failures
+            ours, theirs = partial(read_with_notes, path), partial(pd.read_csv, path)
             report(f"{ROWS:,} rows, {name}: time over pandas'", seconds(ours) / seconds(theirs), 3)
 
         frame[["time", "status"]].to_csv(path, index=False)

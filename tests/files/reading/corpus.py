@@ -31,6 +31,7 @@ def parsed(answer):
 
 def summary(data):
     """The same from data."""
+    data = data.pooled if data.scheme == "modes" else data
     parts, found = parts_of(data), Counter()
     sizes = {
         "exposure": lambda part: part.time,

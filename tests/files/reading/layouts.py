@@ -6,6 +6,7 @@ from math import inf
 
 import bayespt as bp
 from bayespt.files.reading import read_with_notes
+from bayespt.samples import Repairs
 
 
 @dataclass
@@ -121,6 +122,11 @@ LAYOUTS = {
         [["P1", "2023-01-15", "2023-02-20"], ["P2", "2024-02-01", "9999-12-31"]],
         bp.Censored([36, 32], [True, False]),
         {"as_of": "2024-03-04"},
+    ),
+    "repair log": Case(
+        ["unit", "odometer", "status"],
+        [["A", 100.5, "F"], ["A", 1400, "F"], ["A", 1800, "S"], ["B", 900, "S"]],
+        bp.Fleet({"A": Repairs([100.5, 1400], 1800), "B": Repairs([], 900)}),
     ),
     "warranty chart": Case(
         ["month", "shipped", "Feb", "Mar"],

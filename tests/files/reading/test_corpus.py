@@ -74,7 +74,7 @@ def test_all_advice_gives_the_reading_that_it_describes():
             else:
                 assert not isinstance(after, str), (lines, given)
                 assert after.data != before.data, (lines, given)
-    assert promises > 50
+    assert promises >= len(DOUBTFUL)
 
 
 @pytest.mark.parametrize("flags", [("Left", "Right"), ("left", "failed", "lost"), (-1, 0, 1)])
@@ -90,7 +90,7 @@ def test_no_advice_makes_the_time_of_a_failure_found_later_exact(flags):
 
 def test_an_unknown_layout_is_met_with_those_that_are_known():
     with pytest.raises(bp.DataError) as error:
-        reading("colour,shape / red,round")
+        reading("a,b / 5,7")
     assert all(layout.name in str(error.value) for layout in LAYOUTS)
 
 

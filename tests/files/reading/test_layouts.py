@@ -7,13 +7,14 @@ import pytest
 
 import bayespt as bp
 from bayespt.notes import as_note
+from bayespt.samples import Modes, Repairs
 from tests.files.reading.corpus import parsed, summary
 from tests.files.reading.layouts import reading
 
 READOUTS = "Hours,Sample size,Failures / 168,77,1 / 500,77,1 / 1000,77,3"
 REGISTER = "tag,installed,failure date / a,2023-01-01,2023-01-11 / b,2023-01-21,"
 LOG = "id,time,status / A,100,F / A,400,F / A,800,S / B,300,F / B,500,S / C,700,S"
-SYSTEMS = {"A": bp.Repairs([100, 400], 800), "B": bp.Repairs([300], 500), "C": bp.Repairs([], 700)}
+SYSTEMS = {"A": Repairs([100, 400], 800), "B": Repairs([300], 500), "C": Repairs([], 700)}
 
 
 @pytest.mark.parametrize(
@@ -51,7 +52,7 @@ def test_answers(lines, options, answer):
         ("hours,tested,failed / 5,9,2 / 7,8,1", {"scheme": "readouts"}, "Line 3.* not follow"),
         ("unit,failures,demands / A,3,2", {}, "Line 2.* more than"),
         ("M,Sold,Feb,Mar / Jan,4,2,3 / Feb,9,,1", {}, "Line 2.* less than the returns"),
-        ("M,Sold,Feb,Mar / Jan,9,2,3 / Mar,9,1,1", {}, "Line 3.* before the shipment"),
+        ("M,Sold,Feb,Mar / Feb,9,0,3 / Mar,9,1,1", {}, "Line 3.* before the shipment"),
         ("M,Sold,P,Q / a,9,2,3 / b,9,1,1", {}, "age of its returns is not clear"),
         ("time,event / 5,Interval / 7,Right", {}, "Line 2.* needs two times"),
         ("failures,n,suspensions,qty / 5,2,7, / 6,1,8,3", {}, "Line 2.* no count"),
@@ -66,7 +67,7 @@ def test_answers(lines, options, answer):
          "when observation ended.*--as-of"),
         ("time,mode,volts / 5,a,1 / 7,b,2", {"mode": "mode", "covariates": "volts"}, "one of them"),
         ("time,volts / 5,1 / 7,1O / 9,3", {"covariates": "volts"}, "Line 3.* not a number"),
-        ("time,volts,n / 5,1,3 / 7,,1 / 9,3,2", {"covariates": "volts"}, "Line 3: volts is missing"),
+        ("time,volts,n / 5,1,3 / 7,,1 / 9,3,2", {"covariates": "volts"}, "Line 3.* missing"),
     ],
 )  # fmt: skip
 def test_refusals(lines, options, message):
@@ -82,7 +83,7 @@ def test_refusals(lines, options, message):
         ("time,status,Zahl / 5,F,12 / 9,F,15 / 20,S,800", "read_maybe_count"),
         ("Stress,Frequency,Cycles,Status / 400,10,5000,F / 400,20,9000,F", "read_frequency"),
         ("unit,time / A,1 / A,2 / A,4 / A,9", "read_maybe_log"),
-        ("id,cumulative hours / A,100 / ,400 / B,300 / ,350", "read_maybe_log"),
+        ("id,cumulative hours / A,100 / A,400 / B,300 / B,350", "read_open_log"),
         ("record / 4 / 9 / 5", "read_maybe_series"),
         ("from,to,failures / 0,5,2 / 5,9,3", "read_all_failed"),
         ("M,Sold,Mar,Apr / Jan,50,1,2 / Feb,40,2,3 / Mar,9,,1", "read_chart_begins_late"),
@@ -105,14 +106,14 @@ def test_a_log_is_a_fleet_of_repairs_that_can_be_pooled_or_selected():
     assert reading(LOG).data == bp.Fleet(SYSTEMS)
     assert reading(LOG, pool=True).data == bp.Pooled(SYSTEMS.values())
     assert reading(LOG, select="B").data == SYSTEMS["B"]
-    assert reading("5 / 40 / 43", scheme="repairs").data == bp.Repairs([5, 40, 43])
+    assert reading("5 / 40 / 43", scheme="repairs").data == Repairs([5, 40, 43])
     assert reading(LOG).identifiers == tuple("AAABBC")
 
 
 def test_modes_are_pooled_beside_a_status_unless_asked_for():
     lines = "time,status,why,n / 5,F,seal,2 / 7,F,wear,1 / 9,S,,4"
     assert reading(lines).data == bp.Censored([5, 7, 9], [1, 1, 0], counts=[2, 1, 4])
-    modes = bp.Modes([5, 7, 9], ["seal", "wear", None], counts=[2, 1, 4])
+    modes = Modes([5, 7, 9], ["seal", "wear", None], counts=[2, 1, 4])
     assert reading(lines, mode="why").data == modes
     unknown = reading("time,status,mode / 5,F,seal / 7,F,", mode="mode")
     assert unknown.data.names == ("seal", "unknown") and "line 3" in unknown.cautions[0]

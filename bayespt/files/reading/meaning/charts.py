@@ -34,7 +34,8 @@ def _shipped_in(f: Fields, periods: list[Column]) -> Array | None:
         places = np.array([index.get(vocabulary.plain(name), np.nan) for name in names])[codes]
         if (known := np.flatnonzero(~np.isnan(places))).size:
             # A shipment outside the periods of return is placed by its distance in rows.
-            step = -1 if places[known[-1]] < places[known[0]] else 1
+            newest_first = known.size == 1 and known[0] == 0 and places[0] == 0
+            step = -1 if places[known[-1]] < places[known[0]] or newest_first else 1
             rows = np.arange(f.size)
             nearest = np.where(rows < known[0], known[0], known[-1])
             guessed = places[nearest] + step * (rows - nearest)

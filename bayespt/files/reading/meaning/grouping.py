@@ -17,7 +17,7 @@ from bayespt.files.reading.meaning.fields import Fields, Observations
 from bayespt.files.reading.meaning.schemes import sample_of, scheme_of
 from bayespt.files.reading.messages import listed, option, quoted, spelled
 from bayespt.notes import note
-from bayespt.samples import SIDES, Data, Fleet, Pair, Pooled, Sample
+from bayespt.samples import SIDES, Fleet, Modes, Pair, Pooled, Sample
 from bayespt.samples.columns import RowError
 
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0)?")
@@ -37,7 +37,7 @@ class Grouping:
         """Where rows were added up, the row of the sample that each observation went into."""
         self._taken: list[Observations] = []
 
-    def data(self) -> Data:
+    def data(self) -> Any:
         options, arrays = self.options, self.all.arrays
         if "side" in arrays:
             names = [self.fields[side].label for side in SIDES]
@@ -83,8 +83,14 @@ class Grouping:
             make = Fleet.from_counts if size == "exposure" else Fleet.from_demands
             return make(sums[0], sums[1], labels)
 
-    def _whole(self, observations: Observations) -> Sample:
-        """The one sample of these observations."""
+    def _whole(self, observations: Observations) -> Any:
+        """The one sample of these observations, or their modes."""
+        if "mode" in (arrays := observations.arrays) and self.scheme is None:
+            self._taken.append(observations)
+            self.rows.append(observations.rows)
+            with self.placed(observations.rows):
+                others = {"counts": arrays.get("count"), "entry": arrays.get("entry")}
+                return Modes(arrays["time"], arrays["mode"], **others)
         size = observations.rows.size
         if "failures" in observations.arrays and size > 1:
             if self.options.covariates is not None:

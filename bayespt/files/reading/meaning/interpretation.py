@@ -39,7 +39,7 @@ class Interpretation:
         roles = listed((f"{role.replace('_', ' ')} from {c.label}" for role, c in found), most=10)
         self.notes = [note("read_roles", layout=layout.name, roles=roles), *f.notes.all]
 
-    def _regression(self, formula: str) -> Regression:
+    def _regression(self, formula: str) -> Any:
         if not isinstance(self.data, Sample):
             raise DataError(sentence("covariates_need_lives"))
         with self.grouping.placed(np.concatenate(self.grouping.rows)):

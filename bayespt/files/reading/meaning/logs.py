@@ -120,7 +120,9 @@ def is_log(f: Fields) -> bool:
 def note_if_log(f: Fields, observations: Observations) -> None:
     """Caution where rows that were read as lives of their own could be a log."""
     arrays = observations.arrays
-    if f.options.scheme or "time" not in f or _own_lives(f) or arrays.keys() - {"time", "failed"}:
+    if observations.scheme or f.options.scheme or f.options.covariates:
+        return
+    if "time" not in f or _own_lives(f) or arrays.keys() - {"time", "failed"}:
         return
     label, clock = f.identifier, f.says("time", "cumulative", "meter") or _of_repairs(f)
     if observations.rows.size != f.size or (label is None and not clock):

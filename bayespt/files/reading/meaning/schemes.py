@@ -17,6 +17,7 @@ from bayespt.samples import (
     Intervals,
     Progressive,
     Records,
+    Repairs,
     Sample,
     TypeII,
     columns,
@@ -50,16 +51,15 @@ def sample_of(
     times, counts = arrays["time"], arrays.get("count")
     every = np.arange(times.size)
     entry = arrays["entry"] if np.any(arrays.get("entry", 0)) else None
-    truncated = np.isfinite(arrays.get("truncation", np.inf)).any()
-    if (
-        scheme == "repairs"
-        or "mode" in arrays
-        or truncated
-        or ("upper" in arrays and entry is not None)
-    ):
-        raise DataError("Repairs, modes and truncated inspections cannot be analysed.")
+    if np.isfinite(arrays.get("truncation", np.inf)).any():
+        # The sample has a row for each unit's window as well as for the unit.
+        window = {"entry": entry, "seen_by": arrays["truncation"]}
+        if "upper" in arrays:
+            return Intervals(times, arrays["upper"], counts=counts, **window), every.repeat(2)
+        failed = arrays.get("failed", np.ones(times.size, dtype=bool))
+        return Censored(times, failed, counts=counts, **window), every.repeat(2)
     if "upper" in arrays:
-        return Intervals(times, arrays["upper"], counts=counts), every
+        return Intervals(times, arrays["upper"], counts=counts, entry=entry), every
     if "removed" in arrays:
         return Progressive(times, arrays["removed"]), every
 
@@ -74,6 +74,8 @@ def sample_of(
         columns.refuse(
             entry > 0, lambda _: f"the scheme {scheme} has no late entry. Leave out the scheme."
         )
+    if scheme == "repairs":
+        return _repairs(times, failed)
     if scheme == "type2":
         return _type2(times, failed, units, options), np.repeat(every, (units * failed).astype(int))
     columns.refuse(
@@ -82,6 +84,20 @@ def sample_of(
     )
     records = _records(times, scheme)
     return records, pd.Series(every, times).groupby(level=0).min()[records.values].to_numpy()
+
+
+def _repairs(times: Array, failed: Array) -> tuple[Repairs, Array]:
+    """The rows may come in any order, and one that is no repair ends the observation."""
+    ends, repairs = np.flatnonzero(~failed), np.flatnonzero(failed)
+    repairs = repairs[np.argsort(times[repairs], kind="stable")]
+    if ends.size > 1:
+        problem = f"another row already ends this observation, at {times[ends[0]]:.10g}."
+        raise columns.RowError(int(ends[1]), f"{problem} Give each unit a name of its own.")
+    try:
+        made = Repairs(times[repairs], times[ends[0]] if ends.size else None)
+    except columns.RowError as error:
+        raise columns.RowError(int(repairs[error.index]), error.problem) from None
+    return made, np.append(repairs, ends)
 
 
 def _records(values: Array, scheme: str) -> Records:
