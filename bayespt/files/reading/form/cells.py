@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from itertools import filterfalse, islice
 from numbers import Real
 from typing import Any, TypeAlias
@@ -24,6 +25,7 @@ Row: TypeAlias = list[Cell]
 FAULTY, UNSAVED = "#ERROR!", "#UNSAVED!"
 """What stands for a workbook's cell with an error, and for a formula whose value was not saved."""
 
+_SAMPLE = 200
 _WRAPPED = re.compile(r"""="(.*)"|'(.*)'|"(.*)"|'(.*)""")
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\0-\x08\x0e-\x1b\x7f-\x9f\u202a-\u202e\ud800-\udfff]")
 
@@ -104,10 +106,14 @@ class Column:
         cell = self.values[self.codes[row]]
         return cell if isinstance(cell, str) else "" if cell != cell else float(cell)
 
-    def sample(self, size: int = 200) -> Row:
+    def sample(self, size: int = _SAMPLE) -> Row:
         """The first cells that are not missing."""
-        cells = map(self.__getitem__, range(min(self.codes.size, 50 * size)))
-        return list(islice(filterfalse(is_missing, cells), size))
+        return self._sample[:size]
+
+    @cached_property
+    def _sample(self) -> Row:
+        cells = map(self.__getitem__, range(min(self.codes.size, 50 * _SAMPLE)))
+        return list(islice(filterfalse(is_missing, cells), _SAMPLE))
 
     def where(self, test: Callable[[Cell], bool]) -> Array:
         """For each row, whether its cell passes."""
@@ -128,9 +134,15 @@ class Column:
 
     def labels(self, *, as_written: bool = False) -> tuple[Array, list[str]]:
         """Each row's index among the distinct texts, and those in order of appearance."""
-        values = self.values
         if self.numeric and as_written and self.as_written is not None:
-            values = self.as_written()
+            return self._labels_of(self.as_written())
+        return self._labels
+
+    @cached_property
+    def _labels(self) -> tuple[Array, list[str]]:
+        return self._labels_of(self.values)
+
+    def _labels_of(self, values: Array) -> tuple[Array, list[str]]:
         first, distinct = pd.factorize(values, use_na_sentinel=False)
         texts = np.array([tidy(spelled(as_cell(value))) for value in distinct], dtype=object)
         second, texts = pd.factorize(texts)

@@ -172,7 +172,7 @@ def _note_subtotals(first: Column, keep: Array, notes: Notes) -> None:
     if first.numeric:
         return
     labels = ["Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"]
-    if (rows := pd.Index(first.values).isin(labels)[first.codes] & keep).any():
+    if (rows := pd.Index(first.values, dtype=object).isin(labels)[first.codes] & keep).any():
         where = places(first.line_word, first.lines[rows].tolist())
         notes.add(note("read_subtotal", where=where))
 

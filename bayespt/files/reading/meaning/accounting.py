@@ -1,9 +1,9 @@
 """Accounting for every column. One that could change the answer gets a question or a caution."""
 
 import re
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
@@ -99,11 +99,22 @@ def _check_count(f: Fields, observations: Observations) -> None:
     arrays = observations.arrays
     if "time" in f and f.says("status", "failure") and contents.is_binary(f["status"]):
         counts = arrays["count"][arrays["failed"]] if "failed" in arrays else np.zeros(0)
-        lot = any(c.says("lot") for c in f.unused) and counts.size and counts.min() > 1
-        vague = f.rank("count") >= GUESSED and counts.size and counts.min() > 1
-        if not f.told("status") and (lot or vague or (counts.size and counts.min() >= _LOT)):
-            give = given(tested=column.handle, failures=f["status"].handle, scheme="lots")
-            f.notes.add(note("read_whole_lots", column=f["status"].label, give=give))
+        status = f["status"]
+        if f.told("status") or not counts.size or counts.min() == 1:
+            return
+        lots: dict[str, Any] = {
+            "tested": column.handle,
+            "failures": status.handle,
+            "scheme": "lots",
+        }
+        if f.rank("count") >= GUESSED:
+            raise QuestionError(
+                sentence("ask_count", column=column.label),
+                Choice("if_lots", **lots),
+                Choice("if_whole_rows", status=status.handle, count=column.handle),
+            )
+        if counts.min() >= _LOT or any(c.says("lot") for c in f.unused):
+            f.notes.add(note("read_whole_lots", column=status.label, give=given(**lots)))
 
 
 def _refuse_decisive(f: Fields, layout: Layout, claims: Claims) -> None:
@@ -244,11 +255,14 @@ def _note_stresses(f: Fields, numeric: list[Claims], seen: Observations, *, apar
     stresses = [c for c in numeric if c.says("stress", "physical") and not c.says("money")]
     if not stresses or "side" in seen.arrays:
         return
-    units = f["unit"].labels()[0][seen.rows] if apart else np.zeros(seen.rows.size, dtype=int)
     columns = []
     for column in (claims.column for claims in stresses):
-        levels = pd.Series(column.values[column.codes[seen.rows]])
-        if levels.groupby(units).nunique().max() > 1:
+        levels = column.values[column.codes] if column.numeric else column.codes
+        levels, known = levels[seen.rows], ~column.missing()[seen.rows]
+        units = f["unit"].labels()[0][seen.rows][known] if apart else np.zeros(known.sum(), int)
+        some = np.zeros(units.max(initial=0) + 1)
+        some[units] = levels[known]
+        if (some[units] != levels[known]).any():
             columns.append(column)
     if columns:
         terms = [f.options.covariates, *map(_term, columns)]

@@ -47,6 +47,8 @@ def is_binary(column: Column) -> bool:
 
 def holds_flag_words(column: Column) -> bool:
     """Whether every cell is a word for failed or for still working."""
+    if column.numeric:
+        return False
     flags = flags_of(column) - {""}
     if flags - {"left", "right", "l", "r"} and kinds_of_censoring(flags):
         return True
@@ -100,6 +102,14 @@ def looks_like_counts(column: Column) -> bool:
     if values is None or not values.size or values.min() < 1:
         return False
     return bool((middle := np.median(values)) <= 3 and values.max() >= 5 * middle)
+
+
+def codes_of(column: Column, rows: int | None = None) -> Array:
+    """For each of the first rows, a small number that is the same where the cells are."""
+    codes = column.codes[:rows]
+    return np.asarray(
+        pd.factorize(column.values[codes], use_na_sentinel=False)[0] if column.numeric else codes
+    )
 
 
 def distinct(column: Column) -> int:

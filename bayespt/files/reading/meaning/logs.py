@@ -37,15 +37,12 @@ class Pattern:
 
 
 def _codes(column: Column | None, size: int) -> Array:
-    if column is None:
-        return np.zeros(size, dtype=int)
-    codes = column.codes[:size]
-    return np.asarray(pd.factorize(column.values[codes])[0] if column.numeric else codes)
+    return np.zeros(size, dtype=int) if column is None else contents.codes_of(column, size)
 
 
 def _rises(codes: Array, times: Array) -> bool:
     """Whether the times of each unit are in order, as a log lists them from either end."""
-    order = np.argsort(codes, kind="stable")
+    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
     steps = np.diff(times[order])[np.diff(codes[order]) == 0]
     return bool((steps >= 0).all() or (steps <= 0).all())
 
@@ -58,7 +55,7 @@ def pattern(f: Fields, label: Column | None, times: Array, failed: Array) -> Pat
     clock = f.says("time", "cumulative", "meter") and label is not None
     if not clock and not _rises(_codes(label, head), times[:head]):
         return None
-    codes = np.unique(_codes(label, f.size), return_inverse=True)[1]
+    codes = _codes(label, f.size)
     sizes, ends = np.bincount(codes), np.bincount(codes, ~failed)
     latest = np.zeros(sizes.size)
     np.maximum.at(latest, codes, times)
@@ -144,19 +141,23 @@ def _observed(f: Fields, times: Array, seen: Array) -> Observations:
     column.refuse(~timed & np.isnan(seen), "gives neither a repair nor an end. Fill it in.")
     column.refuse(times > seen, "comes after the end of observation. Correct one of them.")
     codes = _codes(f.found.get("unit"), f.size)
-    latest = pd.Series(seen).dropna().sort_values(kind="stable")
-    closing = latest.index[~pd.Series(codes[latest.index]).duplicated(keep="last")].to_numpy()
-    closing = closing[~np.isin(codes[closing], codes[timed & ~failed])]
-    rows = np.append(np.flatnonzero(timed), closing)
-    arrays = {
-        "time": np.append(times[timed], seen[closing]),
-        "failed": np.append(failed[timed], np.zeros(closing.size, dtype=bool)),
-    }
-    order = np.argsort(rows, kind="stable")
-    if open_ended := np.setdiff1d(codes, codes[rows[~arrays["failed"]]]).size:
-        several = codes.max() > 0 or "end" in f
-        f.notes.add(note("read_open_log", units=open_ended), doubtful=bool(several))
-    return Observations(rows, arrays, "repairs").take(order)
+    ended = np.bincount(codes, timed & ~failed) > 0
+    found = Observations(np.arange(f.size), {"time": times, "failed": failed}, "repairs")
+    if not np.isnan(seen).all():
+        latest = pd.Series(seen).groupby(codes).transform("max").to_numpy()
+        closing = np.flatnonzero((seen == latest) & ~ended[codes])
+        closing = closing[np.unique(codes[closing], return_index=True)[1]]
+        ended[codes[closing]] = True
+        rows = np.append(np.flatnonzero(timed), closing)
+        arrays = {
+            "time": np.append(times[timed], seen[closing]),
+            "failed": np.append(failed[timed], np.zeros(closing.size, dtype=bool)),
+        }
+        found = Observations(rows, arrays, "repairs").take(np.argsort(rows, kind="stable"))
+    if not ended.all():
+        said = note("read_open_log", units=int((~ended).sum()))
+        f.notes.add(said, doubtful=ended.size > 1 or "end" in f)
+    return found
 
 
 def log(f: Fields) -> Observations:

@@ -33,7 +33,8 @@ def _split(rows: Array, lower: Array, upper: Array, failed: Array, left: Array) 
     # An inspection that found nothing stays, since it belongs to the schedule.
     keep = (counts > 0) | ((lowers < uppers) & np.isfinite(uppers))
     arrays = {"time": lowers, "upper": uppers, "count": counts}
-    return Observations(np.repeat(rows, 2), arrays).take(keep)
+    both = Observations(np.repeat(rows, 2), arrays)
+    return both if keep.all() else both.take(keep)
 
 
 def _sizes(f: Fields, failures: Array) -> Array:
@@ -68,8 +69,9 @@ class _Batches:
         times, failures = f.times("time"), f.counts("failures")
         names = [c.column for c in f.unused if c.says("lot") and not c.says("tested")]
         if column := f.found.get("unit") or next(iter(names), None):
-            codes = column.labels()[0]
-            rows = np.lexsort((times, codes))
+            codes = contents.codes_of(column)
+            single = codes.max() + 1 == f.size
+            rows = np.arange(f.size) if single else np.lexsort((times, codes))
             later = (np.diff(codes[rows]) == 0) & (np.diff(times[rows]) > 0)
         else:
             rows = np.arange(f.size)[:: -1 if (np.diff(times) < 0).all() else 1]
@@ -258,7 +260,7 @@ def is_exposure(f: Fields) -> bool:
 
 
 def _one_row_each(f: Fields) -> bool:
-    return f.size == 1 or ("unit" in f and len(f["unit"].labels()[1]) == f.size)
+    return f.size == 1 or ("unit" in f and contents.distinct(f["unit"]) == f.size)
 
 
 def is_running_time(f: Fields) -> bool:
