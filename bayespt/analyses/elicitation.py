@@ -12,7 +12,7 @@ from bayespt.families import Law, LifeFamily, as_averaged, as_family
 from bayespt.notes import sentence
 from bayespt.numerics.roots import solve_increasing
 from bayespt.priors import InvertedGamma, shapes
-from bayespt.priors.beta import beta_between
+from bayespt.priors.beta import Beta, beta_between
 from bayespt.targets import FailureProbability, LifeTarget, Power, Target, as_target
 
 _NODES = 4096  # over all free parameters together
@@ -28,7 +28,7 @@ def elicit(
     mass: float = 0.9,
     family: Any = "exponential",
     shape_priors: Any = None,
-) -> InvertedGamma:
+) -> InvertedGamma | Beta:
     """The prior under which the target lies between `lower` and `upper` with probability `mass`.
 
     The rest is split equally between the two sides. The prior is anchored (`at`) at the target's
@@ -51,7 +51,7 @@ def elicit(
         raise DataError(sentence("range_order", lower=ends[0], upper=ends[1]))
     tail = (1 - arguments.single("mass", mass, arguments.probability)) / 2
     if isinstance(target, FailureProbability):
-        return beta_between(ends[0], ends[1], tail)  # type: ignore[return-value]
+        return beta_between(ends[0], ends[1], tail)
 
     at = None if isinstance(target, Power) else target.arguments.get("t", np.sqrt(np.prod(ends)))
     if rivals and at is None:

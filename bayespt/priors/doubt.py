@@ -8,6 +8,7 @@ from bayespt.arrays import Values, with_limits
 from bayespt.errors import DataError
 from bayespt.families import Family, Law
 from bayespt.priors.base import Flat, Kernel, Prior
+from bayespt.priors.beta import Beta
 from bayespt.priors.inverted_gamma import InvertedGamma
 
 DOUBT = 0.25
@@ -50,6 +51,8 @@ def robust(prior: InvertedGamma, doubt: float = DOUBT) -> Robust:
     >>> round(float(found["prior_weight"]), 3)
     0.031
     """
+    if isinstance(prior, Beta):
+        raise DataError("A beta prior has no robust form. Try several, in a sensitivity study.")
     if not isinstance(prior, InvertedGamma):
         raise DataError(f"robust takes a bp.InvertedGamma, such as bp.elicit makes, not {prior!r}.")
     return Robust(prior, arguments.single("doubt", doubt, arguments.positive))

@@ -215,6 +215,7 @@ def test_one_inspection_bounds_a_life_where_the_shape_is_known():
         (lambda d: bp.estimate(bp.Exposure(1, 9), prior=PRIOR), "pass/fail"),
         (lambda d: bp.estimate(bp.Exposure(1, 9), target=bp.FailureProbability()), "are times"),
         (lambda d: bp.risk(bp.FailureProbability(), "pretest_mle", events=4), "for lifetimes"),
+        (lambda d: bp.robust(PRIOR), "no robust form"),
         (lambda d: bp.Beta(a=0, b=1), "a must be a positive"),
     ],
 )
