@@ -135,3 +135,9 @@ def test_a_hopeful_prior_shows_the_robust_interval_and_a_fair_one_does_not(run_j
     assert "0.0305" in robust["answer"]
     assert robust["estimates"][0]["prior_weight"] == pytest.approx(0.030540, abs=1e-6)
     assert "robust_differs" not in codes(run_json("analyze four.csv --prior mu=2000,nu=2"))
+
+
+def test_a_prior_that_every_family_contradicts_conflicts_with_their_average(run_json):
+    assert "prior_conflict" in codes(
+        run_json("analyze fans.csv --reliability 1000 --prior-range 0.995 0.999")
+    )

@@ -84,7 +84,8 @@ def _averaged(data: Sample, integral: Integral, prior: InvertedGamma) -> Array:
         events = data.terms.exact.sum()
         tails = _tails(events, data.stopped == "time", nu, 1 / gamma_at(theta.log_scale))
     else:
-        small = theta.terms(lambda z: special.gammainc(nu, gamma_at(z))).sum(axis=0)
+        # The prior's θ is below the data's where its gamma variable is the larger.
+        small = theta.terms(lambda z: special.gammaincc(nu, gamma_at(z))).sum(axis=0)
         tails = small, 1 - small
     return floats([integral.total(integral.weights * np.nan_to_num(tail)) for tail in tails])
 
