@@ -141,3 +141,9 @@ def test_a_prior_that_every_family_contradicts_conflicts_with_their_average(run_
     assert "prior_conflict" in codes(
         run_json("analyze fans.csv --reliability 1000 --prior-range 0.995 0.999")
     )
+
+
+def test_a_prior_that_could_not_be_used_is_a_caution(run_json):
+    command = "analyze none.csv --family exponential --mean --prior mu=9e4,nu=4"
+    assert "prior_unused" in codes(run_json(f"{command} --robust"))
+    assert "prior_unused" not in codes(run_json(command))
