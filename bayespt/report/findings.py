@@ -146,7 +146,7 @@ class Findings:
         options = {"row": row, "level": self.level, "seed": self.options.get("seed")}
         if "" in self.samples:
             answer = self.target, self.row
-            used = {} if self._prior_unused else self.priors
+            used = {} if self.prior_unused else self.priors
             return {"": bands.Curves(self.data, self.family, used, answer, options)}
         priors = per_group(self.data, "prior", self.priors.get("prior"))
         return {
@@ -231,7 +231,7 @@ class Findings:
         return self.kind.fitted()
 
     @cached_property
-    def _prior_unused(self) -> list[str]:
+    def prior_unused(self) -> list[str]:
         """Why the answer is not the Bayes one, if a prior was given and no row was named."""
         chosen = self.options.get("estimators") is not None
         if "prior" in self.priors and not chosen and not {"bayes", "median"} & set(self.estimators):
@@ -244,7 +244,7 @@ class Findings:
     @cached_property
     def beside(self) -> list[Note]:
         """What must not wait for the notes: the cautions, and what a prior kept and costs."""
-        own = [*self.result.attrs["notes"], *self._prior_unused, *self.kind.cautions()]
+        own = [*self.result.attrs["notes"], *self.prior_unused, *self.kind.cautions()]
         own += [note("check_reading", doubt=each) for each in self.origin.cautions]
         return list(
             dict.fromkeys(

@@ -34,8 +34,9 @@ def plain_log_ticks(axis: Axis) -> None:
 def plain_ticks(axis: Axis) -> None:
     """Label a linear axis with whole values, where matplotlib would write 1e-8+1 beside it."""
     low, high = sorted(axis.get_view_interval())
-    if high - low < 0.1 * high and isinstance(axis, XAxis):  # the labels are long
-        axis.set_major_locator(MaxNLocator(3 if high - low < 1e-3 * high else 5))
+    if isinstance(axis, XAxis):  # fewer where the labels are long
+        count = 3 if high - low < 1e-3 * high else 6
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.15g}"))
 
 

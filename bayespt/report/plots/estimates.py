@@ -127,7 +127,6 @@ def reliability(
     if data is not None and not data.exponential_only:
         mark_working(ax, data)
         shade_beyond(ax, bands.oldest(data))
-    ax.locator_params(axis="x", nbins=6)
     plain_ticks(ax.xaxis)
     ax.ticklabel_format(axis="y", useOffset=False)
     legend_below(ax, 4 if "family" in result.dims else 3)
