@@ -284,7 +284,8 @@ def uncorrected(name, values):
     for path in [path for path in values if path.endswith("/estimator")]:
         estimate = path.removesuffix("estimator") + "estimate"
         kept = np.char.find(values[path], "guarded") < 0
-        values[estimate] = np.asarray(values[estimate])[kept]
+        if estimate in values:
+            values[estimate] = np.asarray(values[estimate])[kept]
     return values
 
 

@@ -213,11 +213,11 @@ def test_a_guarded_reliability_gains_from_a_right_guess(guess, least):
 def test_a_guarded_p_gains_from_a_right_guess_and_mirrors_its_complement():
     lives = bp.Complete(range(1, 8)), bp.Complete(np.arange(1, 8) / 3)
     row, mirror = (
-        bp.estimate(bp.Pair(strength=a, stress=b), guess=guess).sel(estimator="guarded_mle")
+        bp.estimate(bp.Pair(strength=a, stress=b), guess=guess, estimators="guarded_mle")
         for (a, b), guess in ((lives, 0.9), (lives[::-1], 0.1))
     )
     assert row.efficiency_at_guess > 2.45 and 0.8 <= row.worst_efficiency < 0.83
-    assert 0.75 < row.estimate < 0.9 and row.estimate + mirror.estimate == pytest.approx(1)
+    assert 0.75 < row.estimate < 0.9 and (row.estimate + mirror.estimate).item() == pytest.approx(1)
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)

@@ -54,7 +54,9 @@ class SufficientAnalysis(Analysis):
         return [*names, "eb"]
 
     def default_rules(self, bases: list[str]) -> list[str]:
-        return super().default_rules(bases) + ["shrink_mle", "guarded_mle"] * ("mle" in bases)
+        # The default rows are a promise, and those of a pair have never held `guarded_mle`.
+        own = ["shrink_mle", *["guarded_mle"] * (len(by_group(self.statistic)) == 1)]
+        return super().default_rules(bases) + own * ("mle" in bases)
 
     def row(self, base: str) -> Row:
         if base not in bases.BASES:
