@@ -9,7 +9,7 @@ from bayespt.errors import DataError
 from bayespt.files.reading.messages import option
 
 RECORD_SCHEMES = ("records", "lower_records", "series", "lower_series")
-LAYOUT_SCHEMES = ("repairs", "lots", "readouts", "cumulative_readouts")
+LAYOUT_SCHEMES = ("repairs", "inspections", "lots", "readouts", "cumulative_readouts")
 """The schemes that choose a layout, where a table would fit several."""
 SCHEMES = (*RECORD_SCHEMES, "type2", "stress_strength", *LAYOUT_SCHEMES, "lifetimes")
 DATE_ORDERS = ("dmy", "mdy", "ymd")

@@ -112,8 +112,9 @@ def read(
     answer raises a ReliabilityWarning; `read_with_notes` returns every decision instead.
 
     - `scheme`: "records", "lower_records", "series" or "lower_series" (to take the records
-      from), "type2" (with `n` and `skipped`), "stress_strength", "repairs", "lots",
-      "readouts", "cumulative_readouts", or "lifetimes" for rows that only look like one of those.
+      from), "type2" (with `n` and `skipped`), "stress_strength", "repairs",
+      "inspections", "lots", "readouts", "cumulative_readouts", or "lifetimes" for rows that only
+      look like one of those.
     - `failed`: the value, or values, of the status column that mean failure.
     - `time` to `end`, and `tested` to `shipped`: the column with that role, by name or by
       position from 1, or "none".

@@ -20,7 +20,15 @@ _DECISIVE = {"status", "count", "entry", "lower", "upper", "failures", "suspensi
 _DECISIVE |= {"exposure", "removed", "truncation"}
 _MAY_MATTER = {
     *("number", "num", "units", "count", "qty", "quantity", "weight", "weights", "n"),
-    *("truncated", "truncation", "entry", "removed", "censored", "suspended", "exclude", "valid"),
+    *(
+        "truncated",
+        "truncation",
+        "entry",
+        "removed",
+        "censored",
+        "suspended",
+    ),
+    *("exclude", "valid", "flag", "censor", "censoring"),
 }
 _HOW_MANY = re.compile(r"(number|no|num|qty|quantity|count) of .*|units( tested| on test)?|qty .*")
 _LOT = 10
@@ -34,7 +42,8 @@ def account(f: Fields, layout: Layout, observations: Observations) -> None:
         _check_count(f, observations)
     if "time" in f and "status" in f and f.rank("status") == WEAK:
         give = given(exposure=f["time"].handle, failures=f["status"].handle)
-        f.notes.add(note("read_age_at_failure", time=f["time"].label, give=give))
+        said = note("read_age_at_failure", time=f["time"].label, give=give)
+        f.notes.add(said, doubtful=f.says("time", "running", "total") or _of_lots(f))
     for claims in f.unused:
         _refuse_decisive(f, layout, claims)
     if _takes_all_as_failed(f, observations):
@@ -50,6 +59,11 @@ def account(f: Fields, layout: Layout, observations: Observations) -> None:
 def _open(f: Fields) -> list[Claims]:
     """The unused columns, but for labels of rows and those that the caller's formula names."""
     return [c for c in f.unused if not (c.named == "covariate" or contents.labels_rows(c.column))]
+
+
+def _of_lots(f: Fields) -> bool:
+    """Whether each row names a lot of its own, and so may stand for many units."""
+    return any(c.says("lot") and contents.distinct(c.column) == f.size for c in f.unused)
 
 
 def _takes_all_as_failed(f: Fields, observations: Observations) -> bool:
@@ -83,8 +97,11 @@ def _check_count(f: Fields, observations: Observations) -> None:
             raise QuestionError(sentence("ask_row_number", column=column.label), *choices)
         values = contents.flags_of(column)
         if len(values) == 1 and values - {"1", ""} and f.size > 1:
+            in_lots = [Choice("if_lots", scheme="lots")] * f.says("status", "failure")
             on_test = Choice("if_type2", count="none", n=int(f.counts("count")[0]))
-            raise QuestionError(sentence("ask_constant", column=column.label), *choices, on_test)
+            raise QuestionError(
+                sentence("ask_constant", column=column.label), *choices, on_test, *in_lots
+            )
     if "time" in f and "status" in f and f.rank("status") == WEAK:
         failures = f["status"]
         raise QuestionError(
@@ -113,7 +130,7 @@ def _check_count(f: Fields, observations: Observations) -> None:
                 Choice("if_lots", **lots),
                 Choice("if_whole_rows", status=status.handle, count=column.handle),
             )
-        if counts.min() >= _LOT or any(c.says("lot") for c in f.unused):
+        if counts.min() >= _LOT or _of_lots(f):
             f.notes.add(note("read_whole_lots", column=status.label, give=given(**lots)))
 
 
@@ -214,7 +231,7 @@ def _ask_if_count(f: Fields, layout: Layout, claims: Claims, observations: Obser
 def note_unused(f: Fields, observations: Observations, *, apart: bool) -> None:
     """Name the roles, and the columns that have none. `apart`: each unit has its own estimate."""
     unused = f.unused
-    _note_stresses(f, [c for c in unused if c.numbers], observations, apart=apart)
+    _note_stresses(f, [c for c in unused if not c.dates], observations, apart=apart)
     for claims in unused:
         if claims.says("mode") and "failed" in observations.arrays and not observations.scheme:
             give = option("mode", claims.column.handle)
@@ -241,6 +258,12 @@ def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
         return False
     if not claims.stem or _MAY_MATTER.intersection(claims.stem.split()):
         return True
+    if len(contents.flags_of(claims.column)) > 1 and (
+        claims.says("measure")
+        or "status" in claims.ranks
+        or (claims.says("end", "repair") and contents.holds_answers(claims.column))
+    ):
+        return True
     if "demands" in observations.arrays and claims.rank("time") == INFERRED:
         return True
     counting = claims.says("tested", "at risk", "shipped", "things", "number")
@@ -250,9 +273,9 @@ def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
     return counting and claims.numbers and not contents.counts_rows(claims.column)
 
 
-def _note_stresses(f: Fields, numeric: list[Claims], seen: Observations, *, apart: bool) -> None:
+def _note_stresses(f: Fields, unused: list[Claims], seen: Observations, *, apart: bool) -> None:
     """Caution where lives at several stresses were taken for one sample."""
-    stresses = [c for c in numeric if c.says("stress", "physical") and not c.says("money")]
+    stresses = [c for c in unused if c.says("stress", "physical") and not c.says("money", "share")]
     if not stresses or "side" in seen.arrays:
         return
     columns = []

@@ -83,8 +83,8 @@ def units_named(column: Column) -> set[str]:
     """The units of time in a column that holds nothing else."""
     flags = flags_of(column) - {""}
     # "S" and "D" alone are more likely to be the names of machines.
-    known = flags & vocabulary.UNITS.keys()
-    if 2 * len(known) > len(flags) and not known <= {"s", "d"}:
+    known = {flag for flag in flags if {flag, flag.removeprefix("k")} & vocabulary.UNITS.keys()}
+    if 2 * len(known) > len(flags) and not known <= {"s", "d", "ks", "kd"}:
         return {vocabulary.UNITS.get(flag, flag) for flag in flags}
     return set()
 

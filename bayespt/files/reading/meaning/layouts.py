@@ -159,6 +159,14 @@ LAYOUTS = (
         schemes=("repairs",),
     ),
     Layout(
+        "an inspection log",
+        "Intervals",
+        logs.inspection_log,
+        needs={"time": TIMES, "status": FLAGS},
+        fits=logs.is_inspection_log,
+        schemes=("inspections",),
+    ),
+    Layout(
         "ages at failure or now",
         "Censored",
         lifetimes.current_age,

@@ -1,4 +1,4 @@
-"""Repair logs: the rows of one unit are readings of one clock, not lives of their own."""
+"""Logs of repairs or inspections, in which the rows of a unit are readings of one clock."""
 
 from dataclasses import dataclass
 
@@ -73,6 +73,12 @@ def _own_lives(f: Fields) -> bool:
     return counted or (f.says("time", "own life") and not f.says("time", "cumulative"))
 
 
+def _names_things(f: Fields) -> bool:
+    """Whether the identifier is named as that of single things, and not of kinds or lots."""
+    claims = f.claimed[f.identifier] if f.identifier else None
+    return claims is not None and claims.says("identifier") and not claims.says("kind", "lot")
+
+
 def _failed(f: Fields) -> Array:
     if "status" in f:
         outcomes = f.outcomes()
@@ -90,7 +96,7 @@ def _of_repairs(f: Fields) -> bool:
 
 
 def is_log(f: Fields) -> bool:
-    label = f.identifier
+    label = f.found.get("unit") if f.told("unit") else f.identifier
     clock = f.says("time", "cumulative", "meter")
     if _own_lives(f) or (label is None and not f.says("time", "cumulative")):
         return False
@@ -105,8 +111,8 @@ def is_log(f: Fields) -> bool:
         return False
     if (found := pattern(f, label, times, _failed(f))) is None:
         return False
-    named = label is not None and f.claimed[label].says("identifier")
-    thing = named or label is None or "unit" in f or not f.claimed[label].says("lot")
+    named = _names_things(f)
+    thing = named or label is None or "unit" in f or not f.claimed[label].says("lot", "kind")
     if (clock and thing and (named or found.closed or label is None)) or _of_repairs(f):
         return True
     many = found.failures >= (_REPAIRS_OF_SEVERAL if found.units > 1 else _REPAIRS_OF_ONE)
@@ -124,17 +130,19 @@ def note_if_log(f: Fields, observations: Observations) -> None:
     label, clock = f.identifier, f.says("time", "cumulative", "meter") or _of_repairs(f)
     if observations.rows.size != f.size or (label is None and not clock):
         return
-    named = label is not None and f.claimed[label].says("identifier")
+    named = _names_things(f)
     found = pattern(f, label, arrays["time"], arrays.get("failed", np.ones(f.size, dtype=bool)))
     serial = label is not None and contents.distinct(label) == f.size
     likely = found and (clock or named or found.closed or (found.ordered and "unit" in f))
-    if likely or (clock and label is not None and not serial):
+    if named and not (found or serial) and _rises(_codes(label, f.size), arrays["time"]):
+        f.notes.add(note("read_repeated", column=(label or f["time"]).label))
+    elif likely or (clock and label is not None and not serial):
         f.notes.add(note("read_maybe_log", column=f["time"].label, give=given(scheme="repairs")))
 
 
 def _observed(f: Fields, times: Array, seen: Array) -> Observations:
     """The repairs and the ends of observation. A row with no time only says how long it ran."""
-    if "unit" not in f and not f.told("unit") and f.identifier is not None:
+    if not f.told("unit") and f.identifier is not None:
         f.found["unit"] = f.identifier
     failed, timed = _failed(f), ~np.isnan(times)
     column = f.found.get("time") or f["end"]
@@ -173,6 +181,41 @@ def log(f: Fields) -> Observations:
     return _observed(f, times, seen)
 
 
+def _looks(f: Fields) -> tuple[Array, Array]:
+    """The rows by unit and time, and whether each follows an earlier one of its unit."""
+    codes = _codes(f.identifier, f.size)
+    rows = np.lexsort((f.lives[0], codes))
+    return rows, np.append(False, np.diff(codes[rows]) == 0)
+
+
+def is_inspection_log(f: Fields) -> bool:
+    """Whether one thing is found working several times, and fails at most once, at the last."""
+    label = f.identifier
+    if label is None or not _names_things(f) or _own_lives(f) or contents.distinct(label) == f.size:
+        return False
+    (rows, later), outcomes = _looks(f), f.outcomes()
+    earlier = outcomes[rows][np.roll(later, -1)]
+    rising = (np.diff(f.lives[0][rows]) > 0)[later[1:]].all()
+    shared = np.unique(f.lives[0]).size < f.size
+    return bool(
+        rising and shared and (earlier == flags.WORKING).all() and outcomes.max() <= flags.FAILED
+    )
+
+
+def inspection_log(f: Fields) -> Observations:
+    rows, later = _looks(f)
+    times, failed = f.lives[0][rows], _failed(f)[rows]
+    last = ~np.roll(later, -1)
+    repeated = np.zeros(f.size, dtype=bool)
+    repeated[rows] = failed & ~last
+    f["status"].refuse(repeated, "is a failure, but its unit is inspected again later.")
+    give = given(scheme="lifetimes")
+    said = note("read_inspection_log", column=f["time"].label, give=give)
+    f.notes.add(said, doubtful=f.options.scheme is None)
+    lower = np.where(failed, np.where(later, np.roll(times, 1), 0), times)
+    return Observations(rows, {"time": lower, "upper": np.where(failed, times, np.inf)}).take(last)
+
+
 def is_dated_log(f: Fields) -> bool:
     """Whether one thing, with one start, fails on several dates."""
     label = f.identifier
@@ -184,7 +227,7 @@ def is_dated_log(f: Fields) -> bool:
         return True
     pairs = pd.DataFrame({"unit": _codes(label, f.size), "start": _codes(f["start"], f.size)})
     one_start = len(pairs.drop_duplicates()) == contents.distinct(label)
-    return one_start and (f.claimed[label].says("identifier") or _of_repairs(f))
+    return one_start and (_names_things(f) or _of_repairs(f))
 
 
 def dated_log(f: Fields) -> Observations:

@@ -6,7 +6,7 @@ from bayespt.arrays import Array
 from bayespt.files.reading.form import dates
 from bayespt.files.reading.meaning import flags, lifetimes
 from bayespt.files.reading.meaning.fields import Fields, Observations
-from bayespt.files.reading.meaning.roles import GUESSED, INFERRED, USUAL
+from bayespt.files.reading.meaning.roles import INFERRED, USUAL
 from bayespt.files.reading.messages import Choice, QuestionError, option, quoted
 from bayespt.notes import note, sentence
 
@@ -30,7 +30,10 @@ def ages(f: Fields) -> tuple[Array, Array]:
         f["start"].refuse(start > as_of, f"comes after {option('as_of')}. Correct one of them.")
     origin = f["start"].label if "start" in f else str(options.since)
     for role in roles:
-        f[role].refuse(moments[role] < start, f"comes before {origin}. Correct one of them.")
+        used = np.isnan(moments["end"]) if role == "last_seen" else True
+        f[role].refuse(
+            (moments[role] < start) & used, f"comes before {origin}. Correct one of them."
+        )
     # A date alone stands for the whole of its day.
     late = moments["end"] >= as_of + _DAY
     f["end"].refuse(late, f"comes after {option('as_of')}. Correct one of them.")
@@ -78,7 +81,9 @@ def register(f: Fields) -> Observations:
     if not dated.all():
         until = [f["last_seen"].label] if "last_seen" in f else []
         until += [] if f.options.as_of is None else [str(f.options.as_of)]
-        f.notes.add(note("read_in_service", end=column.label, until=", or else ".join(until)))
+        said = note("read_in_service", end=column.label, until=", or else ".join(until))
+        guessed = "last_seen" in f and not (f.told("last_seen") or f.claims("last_seen").named)
+        f.notes.add(said, doubtful=guessed and not f.says("last_seen", "observed"))
     return lifetimes.ended(f, np.where(dated, ends, seen), outcomes)
 
 
@@ -94,6 +99,6 @@ def has_hours(f: Fields) -> bool:
 def hours(f: Fields) -> Observations:
     dated = ~dates.undated(f["end"])
     _ends_as_failures(f, dated)
-    vague = f.rank("time") == GUESSED and not f.says("time", "running", "meter")
+    vague = f.rank("time") > USUAL and not f.says("time", "running", "meter")
     f.notes.add(note("read_hours", time=f["time"].label), doubtful=vague or f.says("time", "seen"))
     return lifetimes.ended(f, f.times("time"), dated)

@@ -47,11 +47,11 @@ _BY_SENSE = (
     ("upper", "first, failure", "", GUESSED),
     ("start", "start", "seen, end", GUESSED),
     ("end", "failure", "", USUAL),
-    ("end", "repair", "", USUAL),
-    ("end", "end", "no life", GUESSED),
-    ("end", "date", "start, seen, no life, shipped", INFERRED),
-    ("last_seen", "seen", "failure, repair, no life", USUAL),
-    ("last_seen", "end", "failure, repair, no life", WEAK),
+    ("end", "repair", "planned", USUAL),
+    ("end", "end", "no life, planned", GUESSED),
+    ("end", "date", "start, seen, no life, planned, shipped", INFERRED),
+    ("last_seen", "seen", "failure, repair, no life, planned", USUAL),
+    ("last_seen", "end", "failure, repair, no life, planned", WEAK),
     ("last_seen", "censored", "", WEAK),
     ("mode", "mode", "", USUAL),
 )
@@ -142,7 +142,7 @@ def _marked(claims: Claims) -> bool:
 
 
 def _counts(claims: Claims, role: str) -> bool:
-    if claims.dates or claims.says("physical", "money", "time"):
+    if claims.dates or claims.says("physical", "money", "time", "share"):
         return False
     if claims.named == role:
         return True
@@ -155,7 +155,8 @@ def _counts(claims: Claims, role: str) -> bool:
 def _flags(claims: Claims, role: str) -> bool:
     if claims.rank(role) == WEAK:
         return contents.is_binary(claims.column)
-    return not claims.dates and not (claims.says("number") and claims.numbers and not claims.named)
+    counted = claims.says("physical") or (claims.says("number") and not claims.named)
+    return not claims.dates and not (counted and claims.numbers)
 
 
 def _dates(claims: Claims, role: str) -> bool:

@@ -26,7 +26,7 @@ from bayespt.samples import (
 _KINDS = {"exposure": "exposures", "demands": "demands", "upper": "intervals"}
 _KINDS |= {"removed": "units removed", "mode": "modes", "truncation": "truncation"}
 # These only choose a layout, or make two samples.
-_PLAIN = ("stress_strength", "lifetimes", "lots", "readouts", "cumulative_readouts")
+_PLAIN = ("stress_strength", "lifetimes", "inspections", "lots", "readouts", "cumulative_readouts")
 
 
 def scheme_of(implied: str | None, options: Options) -> str | None:

@@ -239,7 +239,19 @@ def inspections(f: Fields) -> Observations:
     return _split(np.arange(f.size), lower, np.where(open_ended, lower, upper), failures, left)
 
 
+def _refuse_running_totals(f: Fields, *roles: str) -> None:
+    """Totals so far must not be added up."""
+    label = f.found.get("unit") or f.identifier
+    things = label is not None and ("unit" in f or f.claimed[label].says("identifier", "kind"))
+    if f.size == 1 or (label is not None and things and contents.distinct(label) == f.size):
+        return
+    for role in roles:
+        if f.says(role, "cumulative") and (things or (np.diff(f.times(role)) >= 0).all()):
+            raise DataError(sentence("running_totals", column=f[role].label))
+
+
 def exposure(f: Fields) -> Observations:
+    _refuse_running_totals(f, "exposure", "failures")
     times, failures = f.times("exposure"), f.counts("failures")
     if "count" in f and f.told("count"):
         times = times * f.counts("count")
@@ -276,6 +288,7 @@ def is_running_time(f: Fields) -> bool:
 
 def running_time(f: Fields) -> Observations:
     """Beside a count of failures, a time may be the one in which they occurred, or their age."""
+    _refuse_running_totals(f, "failures")
     time, failures = f["time"], f["failures"]
     label = f.identifier
     listed = label is not None and contents.distinct(label) == f.size and not label.numeric
