@@ -10,12 +10,37 @@ from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
 from bayespt.files.reading.meaning import contents
 from bayespt.files.reading.meaning.fields import Fields, Observations
+from bayespt.files.reading.messages import listed
 from bayespt.notes import note, sentence
 
 
+_PERIOD = re.compile(
+    r".*\d|(jan|feb|mar|apr|ma[yig]|ju[nli]|aug|sep|o[ck]t|nov|de[cz]|fev|avr|aou|ene|abr|ago|dic"
+    r"|gen|giu|lug|set|ott|out|mrz|mrt|mei)"
+)
+
+
+def _counts(f: Fields) -> list[Column]:
+    """The other columns of numbers, going away from the shipments on whichever side they are."""
+    free = [c for c in f.unused if c.numbers or not c.column.sample(1)]
+    columns = [c.column for c in free if c.stem not in vocabulary.SUMMARIES]
+    later = [column for column in columns if column.position > f["shipped"].position]
+    earlier = [column for column in columns[::-1] if column not in later]
+    return later if len(later) >= min(len(earlier), 2) else earlier
+
+
+def _is_period(column: Column) -> bool:
+    return bool(_PERIOD.match(vocabulary.plain(column.name)))
+
+
 def _periods(f: Fields) -> list[Column]:
-    later = [c.column for c in f.unused if c.column.position > f["shipped"].position]
-    return [c for c in later if vocabulary.stem(c.name) not in vocabulary.SUMMARIES]
+    """Those that are named as periods, if most are, up to the last that has an entry."""
+    columns = _counts(f)
+    named = list(filter(_is_period, columns))
+    columns = named if 2 * len(named) > len(columns) else columns
+    while columns and not columns[-1].sample(1):
+        columns = columns[:-1]
+    return columns
 
 
 def is_chart(f: Fields) -> bool:
@@ -29,7 +54,7 @@ def is_chart(f: Fields) -> bool:
 def _shipped_in(f: Fields, periods: list[Column]) -> Array | None:
     """The index among the periods at which each row was shipped, if the rows name them."""
     index = {vocabulary.plain(column.name): i for i, column in enumerate(periods)}
-    for claims in (c for c in f.unused if c.column.position < f["shipped"].position):
+    for claims in (c for c in f.unused if c.column not in periods):
         codes, names = claims.column.labels()
         places = np.array([index.get(vocabulary.plain(name), np.nan) for name in names])[codes]
         if (known := np.flatnonzero(~np.isnan(places))).size:
@@ -75,6 +100,9 @@ def chart(f: Fields) -> Observations:
     f["shipped"].refuse(left < 0, "is less than the returns in its row. Correct it.")
     if (unseen := ages[:, 0] > 1).any():
         f.notes.add(note("read_chart_begins_late", where=f.where(unseen)))
+    others = [c for c in _counts(f) if c not in periods and (c.sample(1) or _is_period(c))]
+    if others or not all(map(_is_period, periods)):
+        f.notes.add(note("read_chart_periods", columns=listed(c.label for c in periods)))
     f.found |= {f"returns {i}": column for i, column in enumerate(periods, 1)}
     f.notes.add(note("read_chart", first=periods[0].label, last=periods[-1].label))
     rows, columns = np.nonzero(ages > 0)

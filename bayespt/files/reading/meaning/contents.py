@@ -90,10 +90,15 @@ def units_named(column: Column) -> set[str]:
 
 
 def whole_numbers(column: Column) -> Array | None:
-    """The first values of a column, if they could be counts."""
-    cells = [re.sub(r"[\s,.'’](?=\d{3}(?!\d))", "", spelled(cell)) for cell in column.sample()]
-    whole = all(re.fullmatch(r"[0-9]{1,15}([.,]0+)?", cell) for cell in cells)
-    return np.array([re.split("[.,]", cell)[0] for cell in cells], float) if whole else None
+    """The first values of a column, if they could be counts. A slip or two is let pass, so that
+    it is refused on its own line later.
+    """
+    cells = column.sample()
+    pairs = np.array([readings(cell)[:2] for cell in cells], dtype=float).reshape(-1, 2)
+    pairs = pairs[~np.isnan(pairs).all(axis=1)]
+    whole = np.where(pairs == np.round(pairs), pairs, np.nan)
+    values: Array = np.fmin(whole[:, 0], whole[:, 1])
+    return values if (values >= 0).all() and (2 * values.size > len(cells) or not cells) else None
 
 
 def looks_like_counts(column: Column) -> bool:
