@@ -6,7 +6,6 @@ from math import inf
 
 import bayespt as bp
 from bayespt.files.reading import read_with_notes
-from bayespt.samples import Repairs
 
 
 @dataclass
@@ -126,7 +125,7 @@ LAYOUTS = {
     "repair log": Case(
         ["unit", "odometer", "status"],
         [["A", 100.5, "F"], ["A", 1400, "F"], ["A", 1800, "S"], ["B", 900, "S"]],
-        bp.Fleet({"A": Repairs([100.5, 1400], 1800), "B": Repairs([], 900)}),
+        bp.Fleet({"A": bp.Repairs([100.5, 1400], 1800), "B": bp.Repairs([], 900)}),
     ),
     "warranty chart": Case(
         ["month", "shipped", "Feb", "Mar"],

@@ -7,14 +7,13 @@ import pytest
 
 import bayespt as bp
 from bayespt.notes import as_note
-from bayespt.samples import Modes, Repairs
 from tests.files.reading.corpus import parsed, summary
 from tests.files.reading.layouts import reading
 
 READOUTS = "Hours,Sample size,Failures / 168,77,1 / 500,77,1 / 1000,77,3"
 REGISTER = "tag,installed,failure date / a,2023-01-01,2023-01-11 / b,2023-01-21,"
 LOG = "id,time,status / A,100,F / A,400,F / A,800,S / B,300,F / B,500,S / C,700,S"
-SYSTEMS = {"A": Repairs([100, 400], 800), "B": Repairs([300], 500), "C": Repairs([], 700)}
+SYSTEMS = {"A": bp.Repairs([100, 400], 800), "B": bp.Repairs([300], 500), "C": bp.Repairs([], 700)}
 
 
 @pytest.mark.parametrize(
@@ -124,14 +123,14 @@ def test_a_log_is_a_fleet_of_repairs_that_can_be_pooled_or_selected():
     assert reading(LOG).data == bp.Fleet(SYSTEMS)
     assert reading(LOG, pool=True).data == bp.Pooled(SYSTEMS.values())
     assert reading(LOG, select="B").data == SYSTEMS["B"]
-    assert reading("5 / 40 / 43", scheme="repairs").data == Repairs([5, 40, 43])
+    assert reading("5 / 40 / 43", scheme="repairs").data == bp.Repairs([5, 40, 43])
     assert reading(LOG).identifiers == tuple("AAABBC")
 
 
 def test_modes_are_pooled_beside_a_status_unless_asked_for():
     lines = "time,status,why,n / 5,F,seal,2 / 7,F,wear,1 / 9,S,,4"
     assert reading(lines).data == bp.Censored([5, 7, 9], [1, 1, 0], counts=[2, 1, 4])
-    modes = Modes([5, 7, 9], ["seal", "wear", None], counts=[2, 1, 4])
+    modes = bp.Modes([5, 7, 9], ["seal", "wear", None], counts=[2, 1, 4])
     assert reading(lines, mode="why").data == modes
     unknown = reading("time,status,mode / 5,F,seal / 7,F,", mode="mode")
     assert unknown.data.names == ("seal", "unknown") and "line 3" in unknown.cautions[0]

@@ -92,7 +92,8 @@ def _names_a_measure(row: Row, options: Options) -> bool:
         return len({role for role, rank in roles if rank == 0} - {"status"}) > 1
     flags = [vocabulary.stem(cell) for cell in cells]
     both = vocabulary.SAYS_FAILED.intersection(flags) and vocabulary.SAYS_WORKING & set(flags)
-    return bool(both) or any(role in vocabulary.MEASURES for role, _ in roles)
+    timed = any("time" in vocabulary.senses(cell) for cell in cells) and len(roles) > 0
+    return bool(both) or timed or any(role in vocabulary.MEASURES for role, _ in roles)
 
 
 def _heads(header: Row, row: Row, options: Options) -> bool:
@@ -100,7 +101,7 @@ def _heads(header: Row, row: Row, options: Options) -> bool:
     names = (spelled(name) for name, cell in zip(header, row, strict=False) if is_value(cell))
     return any(
         vocabulary.role_of(name)
-        or "shipped" in vocabulary.senses(name)
+        or vocabulary.senses(name) & {"time", "shipped"}
         or name.casefold() in options.names
         for name in names
     )

@@ -13,7 +13,6 @@ from bayespt.files.reading.meaning.fields import Fields, Observations
 from bayespt.files.reading.messages import listed
 from bayespt.notes import note, sentence
 
-
 _PERIOD = re.compile(
     r".*\d|(jan|feb|mar|apr|ma[yig]|ju[nli]|aug|sep|o[ck]t|nov|de[cz]|fev|avr|aou|ene|abr|ago|dic"
     r"|gen|giu|lug|set|ott|out|mrz|mrt|mei)"
