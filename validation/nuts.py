@@ -24,7 +24,7 @@ MOST_DIVERGENCES = {
     "family: exponentiated_weibull": 40,  # at the ends of a curved ridge in its three parameters
 }
 NO_EXACT_ROUTE = ("family: ljubo",)
-QUICK = "^bundled progressive$"
+QUICK = "^robust: lognormal$"
 
 
 def rescaled(sample, unit):
@@ -91,10 +91,42 @@ def cases(files):
         "weibull",
         {"shape_priors": {"shape": stats.fisk(4, scale=1.5)}},
     )
+    yield from scale_families(few, fluid, records, inspected)
     for name in ("shifted_exponential", "gompertz", "lomax", "chen", "inverse_weibull"):
         yield f"family: {name}", few, name, {}
     for name in ("modified_weibull", "exponentiated_weibull", "scaled_burr", "ljubo"):
         yield f"family: {name}", fluid, name, {}
+
+
+def scale_families(few, fluid, records, inspected):
+    reference, hopeful = {"prior": "reference"}, bp.InvertedGamma(mu=9000, nu=10)
+    hours = np.append([230, 330, 420, 990, 1010, 1510], np.linspace(50, 2050, 21))
+    counts = np.append(np.ones(6), np.round(np.linspace(160, 2, 21)))
+    field = bp.Censored(hours, np.arange(27) < 6, counts=counts)
+    for name in ("weibull", "lognormal", "loglogistic", "gamma"):
+        yield f"reference: {name}, 6 of 1,700 by the clock", field, name, reference
+    yield (
+        "reference: lognormal, Type II",
+        bp.TypeII([61, 140, 305, 420, 511], 12),
+        "lognormal",
+        reference,
+    )
+    yield "reference: lognormal, records", records, "lognormal", reference
+    yield "reference: loglogistic, inspections", inspected, "loglogistic", reference
+    yield "reference: lognormal, pair", bp.Pair(fluid, few), "lognormal", reference
+    anchored = bp.InvertedGamma(mu=40, nu=2, at=500)
+    yield "anchored: lognormal", field, "lognormal", {"prior": anchored}
+    yield (
+        "anchored: gamma, no failures",
+        bp.Censored([1000], [False], counts=[10]),
+        "gamma",
+        {"prior": anchored},
+    )
+    yield "robust: exponential", bp.Exposure(4, 4320), "exponential", {"prior": bp.robust(hopeful)}
+    doubted = {"prior": bp.robust(bp.InvertedGamma(mu=20, nu=5, at=4))}
+    for name in ("weibull", "lognormal"):
+        yield f"robust: {name}", few, name, doubted
+    yield "family: shifted_weibull", fluid, "shifted_weibull", {}
 
 
 def unknowns(result):
