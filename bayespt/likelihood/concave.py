@@ -3,7 +3,7 @@
 In γ = (1/s, m/s) each row's standardised log life is linear, so a whole batch settles at once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ class Rows(NamedTuple):
     """(..., coefficient, row). The first coefficient is 1/s, and its row is the log time."""
 
 
-def _expansion(family: Concave, parts: Sequence[Rows], point: Array, events: Array) -> list[Array]:
+def expansion(family: Concave, parts: Sequence[Rows], point: Array, events: Array) -> list[Array]:
     """The log-likelihood of the log times, its gradient and its information."""
     first = point[..., 0]
     value = events * np.log(first)
@@ -44,25 +44,28 @@ def _expansion(family: Concave, parts: Sequence[Rows], point: Array, events: Arr
 
 @with_limits
 def newton(
-    family: Concave, parts: Sequence[Rows], start: Array, events: Array, wanted: Values = True
+    expand: Callable[[Array], list[Array]],
+    start: Array,
+    wanted: Values = True,
+    tolerance: float = _SETTLED,
 ) -> tuple[Array, Array, Array]:
     """The best γ, the log-likelihood of the log times there, and whether the search settled.
 
-    It does not wait for the replications that are not `wanted`.
+    `expand` is an `expansion`. It does not wait for the replications that are not `wanted`.
     """
     point, ridge = start, 1e-300 * np.eye(start.shape[-1])
-    value, gradient, information = _expansion(family, parts, point, events)
+    value, gradient, information = expand(point)
     share: Values = np.ones(np.shape(value))
     for _ in range(_ITERATIONS):
         step = np.linalg.solve(
             information * (1 + 1e-13 * (ridge > 0)) + ridge, gradient[..., None]
         )[..., 0]
         gain = np.vecdot(step, gradient) / 2
-        going = (gain > _SETTLED + 1e-14 * np.abs(value)) & wanted
+        going = (gain > tolerance + 1e-14 * np.abs(value)) & wanted
         if not going.any():
             break
         trial = point + (share * going)[..., None] * step
-        found = _expansion(family, parts, trial, events)
+        found = expand(trial)
         if (better := (found[0] > value) | ~going).all():
             point, (value, gradient, information), share = trial, found, np.minimum(4 * share, 1.0)
             continue
@@ -98,7 +101,9 @@ def best_fit(family: Concave, likelihood: Likelihood) -> tuple[Array, Array, Arr
     start = np.stack([1 / spread, np.sqrt(np.log1p(odds))], axis=-1)
     has_peak = spread > 1e-10
     point, value, settled = newton(
-        family, parts, np.nan_to_num(start, nan=1, posinf=1), events, has_peak
+        lambda point: expansion(family, parts, point, events),
+        np.nan_to_num(start, nan=1, posinf=1),
+        has_peak,
     )
     s = np.where(has_peak, 1 / point[..., 0], np.nan)
     return centre + s * point[..., 1], s, value - events * centre, settled & has_peak

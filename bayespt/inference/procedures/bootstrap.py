@@ -169,14 +169,19 @@ def thinned(design: Sample, law: Law) -> Sample:
     chance = counts * (np.exp(law.log_cdf(times)) - np.exp(law.log_cdf(entry)))
     if not chance.sum() > 0:
         return design
-    share = (counts / counts.sum() + chance / chance.sum()) / 2
-    marks = np.searchsorted(np.cumsum(share), (np.arange(_STAND_INS) + 0.5) / _STAND_INS)
-    picked, hits = np.unique(marks, return_counts=True)
-    stands_for = np.maximum(np.round(counts[picked] * hits / (_STAND_INS * share[picked])), 1)
+    picked, stands_for = stand_ins(counts, chance)
     kept = np.append(np.flatnonzero(design.failed), rows[picked])
     weights = np.append(design.counts[design.failed], stands_for)
     windows = {"entry": design.entry[kept], "seen_by": design.seen_by[kept]}
     return Censored(design.times[kept], design.failed[kept], counts=weights, **windows)
+
+
+def stand_ins(counts: Array, chance: Array) -> tuple[Array, Array]:
+    """Some rows and their new counts, given each row's units and expected failures."""
+    share = (counts / counts.sum() + chance / chance.sum()) / 2
+    marks = np.searchsorted(np.cumsum(share), (np.arange(_STAND_INS) + 0.5) / _STAND_INS)
+    picked, hits = np.unique(marks, return_counts=True)
+    return picked, np.maximum(np.round(counts[picked] * hits / (_STAND_INS * share[picked])), 1)
 
 
 def _cautious_quantiles(roots: Array, status: Array) -> Array:
