@@ -1,5 +1,6 @@
 """Lives observed under different conditions: stresses, designs or suppliers."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +50,8 @@ class Regression(Observed):
         if sample.on_demand:
             raise DataError(sentence("regression_demands"))
         parts = parts_of(sample)
+        if any((np.minimum(p.terms.below, p.terms.between) < 0).any() for p in parts if p.stopped == "time"):
+            raise DataError(sentence("regression_truncated"))
         sizes = [part.terms.time.size for part in parts]
         covariates = {
             name: _by_row(name, column, sizes)
@@ -109,6 +112,14 @@ class Regression(Observed):
             return np.zeros(len(self.matrix), dtype=int)
         return np.asarray(self.frame.groupby(list(self.covariates), observed=True).ngroup())
 
+    def rerun(self, sample: Sample, rows: Array) -> "Regression":
+        """Another sample, whose rows have the covariates of these rows."""
+        other = object.__new__(Regression)
+        other._set(sample=sample, formula=self.formula, names=self.names, matrix=self.matrix[rows])
+        covariates = {name: column[rows] for name, column in self.covariates.items()}
+        vars(other).update(covariates=covariates, encoding=self.encoding)
+        return other
+
     def condition(self, row: int) -> str:
         """The covariates of a row, in words."""
         return described({name: column[row] for name, column in self.covariates.items()})
@@ -132,9 +143,9 @@ class Regression(Observed):
         return f"{held}, under {levels:,} condition{'s' * (levels != 1)}"
 
 
-def described(condition: dict[str, Any]) -> str:
+def described(condition: Mapping[str, Any]) -> str:
     """A value of each covariate, in words."""
-    shown = (v if isinstance(v, str) else f"{v:.10g}" for v in condition.values())
+    shown = (f"{v:.10g}" if isinstance(v, float) else v for v in condition.values())
     return ", ".join(f"{name} = {value}" for name, value in zip(condition, shown, strict=True))
 
 

@@ -1,0 +1,1 @@
+"""Fits, tests and posteriors for lives with covariates."""
