@@ -79,7 +79,9 @@ class Stretching:
             return float(np.log(1 / width + 1 / width**2)) if family.free else 0.0
         if family.free:
             return 1 / width
-        return float(1 / family.spread if isinstance(family, ScaleFamily) else abs(family.exponent or 1))
+        return float(
+            1 / family.spread if isinstance(family, ScaleFamily) else abs(family.exponent or 1)
+        )
 
     def spread(self, first: Values) -> Values:
         """s."""

@@ -155,7 +155,7 @@ class Linear:
             parts, jacobian = self._parts
             value, *rest = concave.expansion(standard, parts, point, self._events)
             return [value + jacobian, *rest]
-        # A row depends on γ through two numbers, so one stencil serves however many terms there are.
+        # A row depends on γ through two numbers, so one stencil serves for any number of terms.
         first, unit = point[..., :1], self.form.unit(point[..., :1])
         steps = stencil(2).reshape(-1, 2, *(1,) * point.ndim)
         heights = self._row_heights(first + unit * steps[:, 0], self._shifts(point) + steps[:, 1])

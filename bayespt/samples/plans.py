@@ -22,7 +22,7 @@ from bayespt.samples.truncation import chance_within
 class Plan:
     """Groups of units that are each followed from an entry to a limit, and any other samples.
 
-    Each has the covariates of a row of the data, and the laws given to a plan are those of the rows.
+    Each has the covariates of a row of the data. The laws given to a plan are those of the rows.
     """
 
     rows: Array
@@ -33,7 +33,7 @@ class Plan:
 
     @classmethod
     def of(cls, data: Regression, rng: np.random.Generator) -> Self:
-        """The plan of the data. The limits of the units that failed were not seen, and are drawn."""
+        """The plan of the data. The limits of units that failed were not seen, and are drawn."""
         terms, level = data.terms, data.level_of_row
         first_row = np.unique(level, return_index=True)[1]
         followed, others, start = np.zeros(level.size, dtype=bool), [], 0

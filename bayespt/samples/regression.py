@@ -50,7 +50,11 @@ class Regression(Observed):
         if sample.on_demand:
             raise DataError(sentence("regression_demands"))
         parts = parts_of(sample)
-        if any((np.minimum(p.terms.below, p.terms.between) < 0).any() for p in parts if p.stopped == "time"):
+        if any(
+            (np.minimum(p.terms.below, p.terms.between) < 0).any()
+            for p in parts
+            if p.stopped == "time"
+        ):
             raise DataError(sentence("regression_truncated"))
         sizes = [part.terms.time.size for part in parts]
         covariates = {

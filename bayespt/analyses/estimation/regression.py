@@ -115,7 +115,9 @@ class RegressionAnalysis(Analysis):
     def default_bases(self) -> list[str]:
         if self.averaged:
             return ["bayes"]
-        return ["mle", "bayes"] if self.setting.informed or self.request.problem.bayesian else ["mle"]
+        return (
+            ["mle", "bayes"] if self.setting.informed or self.request.problem.bayesian else ["mle"]
+        )
 
     def default_rules(self, bases: list[str]) -> list[str]:
         return [] if self.averaged else super().default_rules(bases)

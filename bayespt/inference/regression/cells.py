@@ -38,7 +38,7 @@ class Cells:
     def of(cls, conditions: Conditions, target: Target, shape: tuple[int, ...]) -> Self:
         contrasts = conditions.contrasts
         contrasts = np.repeat(contrasts, np.prod(shape, dtype=int) // len(contrasts), axis=0)
-        live, unit = contrasts.any(axis=1), None
+        live, unit = np.asarray(contrasts.any(axis=1)), None
         if not live.any():
             raise DataError(sentence("same_condition"))
         if isinstance(target, Coefficient):

@@ -102,6 +102,9 @@ class Conditions:
             if at is not None:
                 raise DataError(sentence("coefficient_at"))
             return cls._of_terms(data, data.names if target.term is None else target.term)
+        if unstated := at is None and len(data.covariates) > 1:
+            tested = data.frame[data.units].drop_duplicates()
+            at = tested if len(tested) <= 2 * _MOST_LEVELS else None
         if listed := isinstance(at, pd.DataFrame | list | tuple):
             at = dict(pd.DataFrame(at).items())
         if not isinstance(at, Mapping | None) or (listed and not at):
@@ -132,8 +135,8 @@ class Conditions:
         if isinstance(target, LifeRatio):
             other = {n: np.full(size, _values(data, n, v)) for n, v in target.against.items()}
             contrasts = contrasts - _rows(data, columns | other, size)
-        numeric = [name for name, values in left.items() if values.dtype.kind == "f"]
-        notes = [note("at_tested", name=name) for name in numeric]
+        numeric = [n for n in columns if (unstated or n in left) and columns[n].dtype.kind == "f"]
+        notes = [note("at_tested", name=" or ".join(numeric))] if numeric else []
         return cls(data, axes, contrasts, columns, coords, tuple(notes))
 
     @classmethod

@@ -136,7 +136,9 @@ def _check_failures(data: Regression, family: LifeFamily) -> None:
     for name, column in data.covariates.items():
         seen = column[failed]
         if (seen == seen[0]).all():
-            raise NoEstimateError(sentence("one_level", name=name, level=described({name: seen[0]})))
+            raise NoEstimateError(
+                sentence("one_level", name=name, level=described({name: seen[0]}))
+            )
     if (fixed := np.flatnonzero(np.diag(data.scatter) == 0)).size > 1:
         raise NoEstimateError(sentence("constant_term", term=data.names[fixed[1]]))
     if family.free and data.n_failed <= len(data.names):

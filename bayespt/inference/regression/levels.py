@@ -76,6 +76,8 @@ def shape_findings(fit: Fit) -> tuple[dict[str, float], list[str]]:
     said = note("shape_common", **facts)
     if test.p_value < _REJECTED:
         ends = (test.parameters.argmin(), test.parameters.argmax())
-        low, high = (f"{test.parameters[i]:.3g} at {fit.data.condition(test.rows[i])}" for i in ends)
+        low, high = (
+            f"{test.parameters[i]:.3g} at {fit.data.condition(test.rows[i])}" for i in ends
+        )
         said = note("shape_differs", **facts, low=low, high=high)
     return {"common_shape_p_value": test.p_value}, [said]

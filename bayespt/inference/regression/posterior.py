@@ -1,16 +1,15 @@
 """The posterior of a regression, by importance sampling from a t that is fitted to it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special, stats
 
-from bayespt.arrays import Array, Seed, floats, with_limits
+from bayespt.arrays import Array, Seed, Values, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
-from bayespt.families import Law
+from bayespt.families import Law, LifeFamily
 from bayespt.inference.regression.conditions import term_index
 from bayespt.inference.regression.fits import runaway
 from bayespt.likelihood.regression import Linear
@@ -18,10 +17,12 @@ from bayespt.notes import note, sentence
 from bayespt.numerics.batches import in_blocks
 from bayespt.numerics.draws import generator
 from bayespt.numerics.peaks import maximise
-from bayespt.numerics.stable import weighted_sum
 from bayespt.priors import FLAT, Prior, Reference, believed, shapes
 from bayespt.priors.reference import log_location_slope
 from bayespt.samples.regression import Regression
+
+LawsAt: TypeAlias = Callable[[Array], Law]
+"""The laws at some rows of terms, along a last axis."""
 
 RANGE_MASS = 0.9
 """The probability that a stated range of a coefficient holds."""
@@ -78,7 +79,9 @@ class Beliefs:
             pinned.append(self.anchor)
         loose = runaway(model, every, floats(pinned).reshape(-1, len(every))) != 0
         if loose.any():
-            names = [name for i, name in enumerate(data.names) if loose[i] and (i or not loose[1:].any())]
+            names = [
+                name for i, name in enumerate(data.names) if loose[i] and (i or not loose[1:].any())
+            ]
             raise NoEstimateError(sentence("improper_regression", terms=", ".join(names)))
         family, terms = model.form.family, data.terms
         located = (terms.exact > 0) | (terms.between > 0)
@@ -91,6 +94,33 @@ class Beliefs:
         priors = shapes.resolve(data.sample, family)
         own = Beliefs(self.coefficients, priors[family.free[0]], self.life, self.anchor)
         return own, shapes.notes(priors, None)
+
+    def on_laws(self, data: Regression, family: LifeFamily) -> Callable[[LawsAt], Values]:
+        """The log density of the prior on θ, or else the reference prior's factor for the clock.
+
+        It works in the namespace of the laws that it is given.
+        """
+        terms, reference = data.terms, Reference()
+        if self.shape is None and not believed(self.life) and family.free:
+            reference = Reference.of(data.sample, family)
+        failures = terms.exact + terms.between + np.maximum(terms.below, 0)
+        row = failures @ data.matrix / max(failures.sum(), 1)
+        weights, times = terms.exposure(True)
+        kept = np.flatnonzero(weights * times)
+        exposed = data.matrix[kept // (times.size // terms.time.size)]
+
+        def log_density(laws_at: LawsAt) -> Values:
+            if self.anchor is None and not reference.stretches:
+                return 0.0
+            law = laws_at((row if self.anchor is None else self.anchor)[None])
+            own = (reference if self.anchor is None else self.life).log_density(law)
+            value = (own - log_location_slope(law.family, law.xp))[..., 0]
+            if not reference.exposure_power:
+                return value
+            spent = -(laws_at(exposed).log_reliability(times[kept]) * weights[kept]).sum(axis=-1)
+            return value + reference.exposure_power * law.xp.log(spent)
+
+        return log_density
 
 
 class _Proposal(NamedTuple):
@@ -109,6 +139,7 @@ class Posterior:
     ) -> None:
         self.data, self.model, self.form = data, model, model.form
         self.beliefs, self.notes = beliefs.settled(data, model)
+        self._on_laws = self.beliefs.on_laws(data, model.form.family)
         self.free, self._start = bool(model.form.family.free), model.start()
         rng = generator(seed)
         proposal = self._laplace()
@@ -131,19 +162,6 @@ class Posterior:
             error = np.sqrt(0.025 * 0.975 / self.effective)
             self.notes.append(note(code, effective=self.effective, error=error))
 
-    @cached_property
-    def _reference(self) -> Reference:
-        """The level prior, with the factor that a test stopped by the clock needs."""
-        if self.beliefs.shape is not None or believed(self.beliefs.life) or not self.free:
-            return Reference()
-        return Reference.of(self.data.sample, self.form.family)
-
-    @cached_property
-    def _amid_failures(self) -> Array:
-        terms = self.data.terms
-        failures = terms.exact + terms.between + np.maximum(terms.below, 0)
-        return floats(failures @ self.data.matrix / max(failures.sum(), 1))
-
     def _points(self, logs: Array) -> Array:
         """γ, from the log of the parameter (if it is free) and δ."""
         if not self.free:
@@ -164,15 +182,11 @@ class Posterior:
         if (prior := beliefs.shape) is not None:
             x, mass = self._log_parameter(points), prior.sf(0)
             quartiles = np.log(prior.isf(mass * floats([0.75, 0.5, 0.25])))
-            value += _as_normal(x, quartiles) if smooth else prior.logpdf(np.exp(x)) + x - np.log(mass)
-        if beliefs.anchor is not None:
-            law = model.law(points, beliefs.anchor)
-            value += beliefs.life.log_density(law) - log_location_slope(law.family)
-        if (reference := self._reference).stretches:
-            law = model.law(points, self._amid_failures)
-            value += reference.log_density(law) - log_location_slope(law.family)
-        if reference.exposure_power:
-            value += reference.exposure_power * np.log(_spent(model, model.row_laws(points)))
+            value += (
+                _as_normal(x, quartiles) if smooth else prior.logpdf(np.exp(x)) + x - np.log(mass)
+            )
+        first = first[..., None]
+        value += self._on_laws(lambda rows: self.form.law(first, beta @ rows.T))
         return np.where(np.isnan(value), -np.inf, value)
 
     @with_limits
@@ -202,7 +216,7 @@ class Posterior:
 
     @with_limits
     def _draw(self, proposal: _Proposal, size: int, rng: Any) -> tuple[Array, Array]:
-        """Scrambled Sobol points, which err far less than as many random ones, and their weights."""
+        """Scrambled Sobol points, which err less than random ones, and their log weights."""
         centre, factor, shear = proposal
         width = centre.size
         uniform = stats.qmc.Sobol(width + _DEGREES // 2, seed=rng).random(size) + 2.0**-31
@@ -247,15 +261,7 @@ class Posterior:
         """Draws of γ of equal weight."""
         marks = (np.arange(size) + rng.random()) / size
         picked = np.searchsorted(np.cumsum(self.weights)[:-1], marks)
-        return self.points[rng.permutation(picked)]
-
-
-def _spent(model: Linear, laws: Law) -> Array:
-    """The sum of the cumulative hazards of all units."""
-    weights, times = model.terms.exposure(True)
-    if (each := times.size // model.terms.time.size) > 1:
-        laws = laws.take(np.arange(times.size) // each)
-    return -weighted_sum(laws.log_reliability(times), weights)
+        return floats(self.points[rng.permutation(picked)])
 
 
 def _as_normal(x: Array, quartiles: Array) -> Array:

@@ -52,7 +52,7 @@ class RegressionQuestion(Question):
     def of(
         cls, model: Linear, point: Array, height: float, asked: Asked, peak: bool = True
     ) -> "RegressionQuestion":
-        """The question about a point, which is the `peak` of the likelihood or just a central one."""
+        """The question about a point, which is the likelihood's `peak` or just a central one."""
         target, contrasts = asked
         law, away = model.law(point, contrasts), np.zeros(len(contrasts))
         if peak and not isinstance(target, ParameterValue):
@@ -74,7 +74,7 @@ class RegressionQuestion(Question):
         return np.where(self.away == 0, self.target.of([finite]), ends)
 
     def where_bounded(self, values_at: Function, scores: Array, cells: Array) -> Array:
-        """The values at these scores. On the side of an estimate that ran away, they are its limit."""
+        """The values at these scores. Toward an estimate that ran away, they are its limit."""
         values = self.estimate[cells].copy()
         closed = (self.away[cells] == 0) | (np.where(values > 0, scores, -scores) < 0)
         if closed.any():
@@ -199,7 +199,7 @@ class Wald(Procedure):
 
 
 class Normal(Procedure):
-    """Complete lognormal lives, for which w·δ is normal given s: the noncentral t, for a quantile."""
+    """Complete lognormal lives, for which w·δ is normal given s: the noncentral t method."""
 
     name = "exact"
     question: RegressionQuestion
@@ -225,8 +225,7 @@ class Normal(Procedure):
         assert location is not None
         z = (location(firsts) - self.centre[cells]) * firsts / self.error[cells]
         z = z * np.where(question.target_in(cells).increasing(question.linear.form.family), 1, -1)
-        below, above = self.weights @ special.ndtr(z), self.weights @ special.ndtr(-z)
-        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+        return _mean_score(self.weights, z)
 
 
 class Credible(Procedure):
@@ -274,13 +273,20 @@ class Mixture(Procedure):
 
     @with_limits
     def score(self, value: Array, cells: Array) -> Array:
-        scores = np.stack([part.score(value, cells) for part in self.parts])
-        below, above = self.weights @ special.ndtr(scores), self.weights @ special.ndtr(-scores)
-        return np.clip(np.where(below < above, special.ndtri(below), -special.ndtri(above)), -40, 40)
+        return _mean_score(self.weights, np.stack([p.score(value, cells) for p in self.parts]))
 
     def values_at(self, scores: Array, cells: Array) -> Array:
         assert isinstance(self.question, RegressionQuestion)
         return self.question.where_bounded(super().values_at, scores, cells)
+
+
+def _mean_score(weights: Array, scores: Array) -> Array:
+    """The normal score of the weighted mean of the tails that these scores stand for."""
+    below, above = (
+        special.logsumexp(special.log_ndtr(side), axis=0, b=weights[:, None])
+        for side in (scores, -scores)
+    )
+    return floats(np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above)))
 
 
 def invariant(fit: Fit) -> bool:

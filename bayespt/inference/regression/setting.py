@@ -66,7 +66,9 @@ class Setting:
         life = FLAT if self.anchor is None else group.prior
         families = group.rivals.members if group.rivals else (group.family,)
         for family in families:
-            shape = next(iter(shapes.carried(group.shape_priors, families[0], family).values()), None)
+            shape = next(
+                iter(shapes.carried(group.shape_priors, families[0], family).values()), None
+            )
             yield family, Beliefs(self.coefficient_priors, shape, life, self.anchor)
 
     def described(self) -> dict[str, Any]:
