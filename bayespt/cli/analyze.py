@@ -10,6 +10,7 @@ import typer
 
 from bayespt.cli import options, values
 from bayespt.cli.command import File, option
+from bayespt.cli.covariates import Covariates
 from bayespt.cli.output import DATA, Output
 from bayespt.families import as_averaged
 from bayespt.inference.problem import checked_target
@@ -70,6 +71,7 @@ def analyze(
     belief: options.Belief,
     shape: options.ShapeBelief,
     estimators: Estimators,
+    covariates: Covariates,
     output: Output,
     reading: options.Input,
     nuts: Annotated[bool, option("Also sample the PyMC model with NUTS.", "--nuts")] = False,
@@ -88,6 +90,7 @@ def analyze(
       bayespt analyze fans.csv --b-life 10 --prior-range 1e3 4e3 --robust
       bayespt analyze fans.xlsx --time hours --status flag --failed 1 --mean
       bayespt analyze pumps.csv --rate
+      bayespt analyze oven.csv --covariates 'arrhenius(celsius)' --at celsius=25
       bayespt analyze fluid.csv --scheme series --family weibull \\
           --set shape=0.77 --guess 3.5 --prior mu=2,nu=4
       bayespt analyze fibres.csv --family weibull --strength 10mm
@@ -97,13 +100,18 @@ def analyze(
     asked = wanted.build(named)
     shape_priors = shape.build(named or "auto")
     read = reading.read(file)
+    asked, conditions = covariates.build(read.data, asked)
     target = checked_target(read.data, asked or kind_of(read.data).default_target(read.data))
 
     def keywords(family: Any) -> dict[str, Any]:
         # With no family named, the range is for the average and not for the constant rate.
         shaped = named is not None or as_averaged(family) is not None
         prior = belief.build(target, family, shape_priors if shaped else None)
-        return {"prior": prior, "shape_priors": shape_priors} | asdict(bounds) | estimators.build()
+        return (
+            {"prior": prior, "shape_priors": shape_priors, **conditions}
+            | asdict(bounds)
+            | estimators.build()
+        )
 
     with read.placing_errors():
         origin = Origin(read.source, read.notes, read.cautions)
@@ -127,7 +135,8 @@ def sample_with_nuts(findings: Findings) -> tuple[Any, list[str]]:
     from bayespt import ppl
 
     chosen: dict[str, Any] = {
-        name: findings.options.get(name) for name in ("prior", "shape_priors", "seed")
+        name: findings.options.get(name)
+        for name in ("prior", "shape_priors", "seed", "at", "coefficient_priors")
     }
     drawn = ppl.posterior(
         findings.data, findings.family, targets=[findings.target], method="nuts", **chosen

@@ -12,27 +12,32 @@ from bayespt.errors import NoEstimateError
 from bayespt.families import Family, Law, LifeFamily
 from bayespt.inference.posteriors.conditional import theta_given
 from bayespt.inference.problem import Group
+from bayespt.inference.regression.setting import refuse_without_covariates
 from bayespt.notes import sentence
-from bayespt.ppl import priors
+from bayespt.ppl import priors, regression_model
 from bayespt.ppl.demand_model import add_demands
 from bayespt.ppl.derived import Derived, derived_variables
 from bayespt.ppl.distributions import observed_variable
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.pointwise import inside
+from bayespt.ppl.regression import RegressionSpecification
 from bayespt.ppl.specification import DemandSpecification, Specification, steering
 from bayespt.ppl.tensors import PYTENSOR, symbolic, tensor
 from bayespt.priors import InvertedGamma
 from bayespt.priors.base import log_local_shape
 from bayespt.samples import Data, Fleet, unit_axis, unit_of_row
+from bayespt.samples.regression import Regression
 
 
 def model(
-    data: Data,
+    data: Data | Regression,
     family: Any = "exponential",
     *,
     prior: Any = None,
     shape_priors: Any = None,
     targets: Any = (),
+    at: Any = None,
+    coefficient_priors: Any = None,
 ) -> Any:
     """The `pm.Model` that `bp.posterior` samples, to sample, extend or draw from as you like.
 
@@ -45,6 +50,10 @@ def model(
     >>> records.free_RVs, records.deterministics
     ([shape, log_theta], [theta, reliability])
     """
+    if isinstance(data, Regression):
+        given = prior, shape_priors, coefficient_priors
+        return regression_model.build(RegressionSpecification.of(data, family, targets, at, given))
+    refuse_without_covariates(None, at=at, coefficient_priors=coefficient_priors)
     spec = Specification.of(data, family, prior, shape_priors)
     return build(spec, derived_variables(spec.data, targets))
 

@@ -82,9 +82,23 @@ def sample(
     """The unknowns with the chains end to end, the sampler's statistics, its settings and notes."""
     built = build(spec, grouped=True)
     names = [variable.name for variable in built.free_RVs]
+    return run(built, names, draws, chains, rng, cores=cores, progress=progress)
+
+
+def run(
+    built: Any,
+    names: list[str],
+    draws: int,
+    chains: int,
+    rng: np.random.Generator,
+    *,
+    cores: int,
+    progress: bool,
+) -> tuple[dict[str, Array], xr.Dataset, dict[str, Any], list[str]]:
+    """The same for these variables of any model."""
     sampler, notes = "nutpie" if find_spec("nutpie") else "pymc", []
     for target_accept in _TARGET_ACCEPTS:
-        run = partial(
+        once = partial(
             _run,
             draws,
             chains,
@@ -98,12 +112,12 @@ def sample(
             model=built,
         )
         try:
-            groups = run(sampler)
+            groups = once(sampler)
         except Exception as error:  # A nutpie that does not suit this PyMC fails in many ways.
             if sampler == "pymc":
                 raise
             notes.append(note("nutpie_failed", reason=str(error).partition("\n")[0].rstrip(".")))
-            groups = run(sampler := "pymc")
+            groups = once(sampler := "pymc")
         if not groups["sample_stats"]["diverging"].any():
             break
     found = {name: groups["posterior"][name].to_numpy() for name in names}

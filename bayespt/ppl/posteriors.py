@@ -10,20 +10,23 @@ from bayespt import arguments
 from bayespt.arrays import Seed
 from bayespt.errors import DataError, NoEstimateError, ReliabilityWarning
 from bayespt.inference.posteriors.prior_checks import assess, prior_weights
+from bayespt.inference.regression.setting import refuse_without_covariates
 from bayespt.notes import coded, note, sentence
 from bayespt.numerics.draws import generator
 from bayespt.ppl import compat, diagnostics
 from bayespt.ppl.derived import derived_variables
 from bayespt.ppl.exact import exact_draws, family_weights, hierarchy_notes
 from bayespt.ppl.layout import Layout, Lot
+from bayespt.ppl.regression import RegressionSpecification, regression_posterior
 from bayespt.ppl.specification import Specification
 from bayespt.results import attributes
 from bayespt.samples import Data
+from bayespt.samples.regression import Regression
 from bayespt.targets import Power
 
 
 def posterior(
-    data: Data,
+    data: Data | Regression,
     family: Any = "exponential",
     *,
     prior: Any = None,
@@ -35,6 +38,8 @@ def posterior(
     seed: Seed = None,
     cores: int = 1,
     progress: bool = False,
+    at: Any = None,
+    coefficient_priors: Any = None,
 ) -> compat.Posterior:
     """Draws from the posterior, in the installed ArviZ's own container.
 
@@ -53,6 +58,9 @@ def posterior(
     the draws are exact and hold the targets alone; the coordinate `family` says which family each
     came from, and ``result.constant_data["weight"]`` gives the families' weights.
 
+    A `Regression` has `coefficient` over `term` in place of θ, and its targets are `at` some
+    conditions, as in `estimate`. Unless NUTS is asked for, its draws are importance-sampled.
+
     >>> import bayespt as bp
     >>> result = posterior(bp.Records([2, 5, 9, 14]), prior=bp.InvertedGamma(mu=4, nu=3))
     >>> round(float(result.posterior["theta"].mean()), 1)
@@ -64,6 +72,12 @@ def posterior(
         for name, value in (("draws", draws), ("chains", chains), ("cores", cores))
     )
     rng = generator(seed)
+    if isinstance(data, Regression):
+        given = prior, shape_priors, coefficient_priors
+        stated = RegressionSpecification.of(data, family, targets, at, given)
+        nuts, options = method == "nuts", {"cores": cores, "progress": bool(progress)}
+        return regression_posterior(stated, nuts, draws, chains, rng, **options)
+    refuse_without_covariates(None, at=at, coefficient_priors=coefficient_priors)
     spec = Specification.of(data, family, prior, shape_priors)
     averaged, derived = spec.problem.averaged, derived_variables(spec.data, targets)
     if averaged:

@@ -86,6 +86,20 @@ def parameter(name: str, prior: Any, bounds: tuple[float, float], start: float) 
     )
 
 
+def real(name: str, prior: Any) -> Any:
+    """A variable of either sign with a SciPy prior."""
+    ends = [tensor(end) if np.isfinite(end) else None for end in prior.support()]
+    bounded = any(end is not None for end in ends)
+    return pm.CustomDist(
+        name,
+        logp=lambda x: _log_density(prior, x),
+        random=lambda rng, size: floats(prior.rvs(size, random_state=rng)),
+        support_point=lambda *_: tensor(prior.median()),
+        default_transform=Interval(bounds_fn=lambda *_: ends) if bounded else None,
+        class_name=prior.dist.name,
+    )
+
+
 def fleet_nu(mean_events: float) -> Any:
     """The nu of a hierarchical fleet."""
     return pm.CustomDist(

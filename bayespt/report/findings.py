@@ -17,6 +17,7 @@ from bayespt.numerics.draws import generator
 from bayespt.report import bands
 from bayespt.report.kinds import kind_of
 from bayespt.samples import Sample, as_data, per_group
+from bayespt.samples.regression import Regression
 from bayespt.targets import Quantile, Reliability, Target
 
 if TYPE_CHECKING:
@@ -29,6 +30,11 @@ B10 = Quantile(0.1)
 
 _OF_THE_PRIOR = ("prior_weight", "prior_price")
 _IN_WORDS = {"θ": "mean life θ", "1/θ": "failure rate"}
+
+
+def observed(data: Any) -> Any:
+    """The data, or an error that says how to wrap them."""
+    return data if isinstance(data, Regression) else as_data(data)
 
 
 @dataclass(frozen=True)
@@ -65,7 +71,7 @@ class Findings:
         origin: Origin | None = None,
         **options: Any,
     ) -> "Findings":
-        data = as_data(data)
+        data = observed(data)
         target = checked_target(data, target or kind_of(data).default_target(data))
         # Refuse a bad seed now, as `fit_checks` would take it for data that cannot be tested.
         generator(options.get("seed"))
@@ -105,13 +111,15 @@ class Findings:
     @property
     def priors(self) -> dict[str, Any]:
         """The arguments that hold what the user knew beforehand."""
-        given = {name: self.options.get(name) for name in ("prior", "shape_priors")}
+        names = ("prior", "shape_priors", "coefficient_priors")
+        given = {name: self.options.get(name) for name in names}
         return {n: v for n, v in given.items() if v is not None and not isinstance(v, str)}
 
     @cached_property
     def problem(self) -> Problem:
         """The problem, in the first of its families if it is averaged."""
-        return Problem.of(self.data, bands.members(self.family)[0])
+        data = self.data.sample if isinstance(self.data, Regression) else self.data
+        return Problem.of(data, bands.members(self.family)[0])
 
     @property
     def families(self) -> tuple[LifeFamily, ...]:

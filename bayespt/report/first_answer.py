@@ -7,9 +7,8 @@ from typing import Any
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import as_averaged
 from bayespt.notes import note, sentence
-from bayespt.report.findings import B10, Findings, Origin
+from bayespt.report.findings import B10, Findings, Origin, observed
 from bayespt.report.kinds import kind_of
-from bayespt.samples import as_data
 from bayespt.targets import Power, Target
 
 _OF_ONE_FAMILY = {"estimators": None, "nu": None, "scale": None, "test": "auto"}
@@ -25,7 +24,7 @@ def first_answer(
     unless the kind of data or an option needs a constant rate or θ. `options` gives the keywords
     of `estimate` in a family, on which a prior made from a range depends.
     """
-    kind = kind_of(data := as_data(data))
+    kind = kind_of(data := observed(data))
     named, family = family is not None, kind.default_family if family is None else family
     given = options(family)
     theta = isinstance(target, Power) or getattr(given.get("prior"), "at", 1.0) is None

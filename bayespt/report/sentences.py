@@ -246,7 +246,7 @@ def prior(findings: Findings) -> str:
         if hasattr(law, "interval"):
             low, high = law.interval(0.9)
             said.append(f"{name} between {low:.3g} and {high:.3g}, with 90% probability")
-    return "; ".join(filter(None, said))
+    return "; ".join(filter(None, [*said, findings.result.attrs.get("coefficient_priors")]))
 
 
 def parameters(findings: Findings) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -45,6 +45,10 @@ def _parsed(formula: str) -> Any:
     return parsed
 
 
+def _names(formula: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _NAME.findall(formula) if quoted or bare]
+
+
 def _reason(error: Exception) -> str:
     return _COLOUR.sub("", str(error)).split("\n")[0].rstrip(".")
 
@@ -76,7 +80,7 @@ def covariates_of(frame: Any, formula: Any) -> dict[str, Any]:
     _parsed(formula)
     known = {str(name): name for name in frame}
     found = {}
-    for name in filter(None, (quoted or bare for quoted, bare in _NAME.findall(formula))):
+    for name in _names(formula):
         if name in known:
             found[name] = _column(name, frame[known[name]])
         elif not _CONSTANTS.fullmatch(name):
@@ -94,6 +98,13 @@ class Encoding:
         self._spec = found.model_spec
         self.names = tuple(name.replace("[T.", "[") for name in self._spec.column_names)
         self.matrix = floats(found)
+
+    @cached_property
+    def categories(self) -> set[str]:
+        """The covariates that the formula takes for categories, as it does text and C(numbers)."""
+        states = self._spec.encoder_state.items()
+        factors = [factor for factor, (_, state) in states if "categories" in state]
+        return {*factors, *(name for factor in factors for name in _names(factor))}
 
     def at(self, covariates: Mapping[str, Any], size: int) -> Array:
         """The terms at other values of the covariates."""

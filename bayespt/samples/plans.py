@@ -1,6 +1,5 @@
 """How the units of a regression were watched, so that the same test can be run again."""
 
-import copy
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,7 +12,7 @@ from bayespt.samples.censored import Censored
 from bayespt.samples.follow_up import draw_limits
 from bayespt.samples.groups import Pooled, parts_of
 from bayespt.samples.ordered import Complete
-from bayespt.samples.regression import Regression
+from bayespt.samples.regression import Regression, some_rows
 from bayespt.samples.terms import Terms, used
 from bayespt.samples.truncation import chance_within
 
@@ -44,7 +43,9 @@ class Plan:
                 followed[own] = True
             elif alone:
                 levels = np.unique(level[own][data.units[own]])
-                others += [(_some(part, level[own] == one), int(first_row[one])) for one in levels]
+                others += [
+                    (some_rows(part, level[own] == one), int(first_row[one])) for one in levels
+                ]
             else:
                 others.append((part, own.start))
         terms, level = terms[followed], level[followed]
@@ -117,11 +118,3 @@ class Plan:
             drawn.append((sample, np.full(sample.terms.time.size, row)))
         samples, rows_of = zip(*drawn, strict=True)
         return data.rerun(Pooled(samples) if samples[1:] else samples[0], np.concatenate(rows_of))
-
-
-def _some(sample: Sample, rows: Array) -> Sample:
-    """Some rows of a sample whose fields are all columns."""
-    other = copy.copy(sample)
-    vars(other).clear()
-    other._set(**{name: getattr(sample, name)[rows] for name in sample._fields})
-    return other

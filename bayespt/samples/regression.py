@@ -1,5 +1,6 @@
 """Lives observed under different conditions: stresses, designs or suppliers."""
 
+import copy
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from bayespt.notes import sentence
 from bayespt.samples import columns
 from bayespt.samples.base import Observed, Sample
 from bayespt.samples.formulas import Encoding, covariates_of
-from bayespt.samples.groups import as_sample, parts_of
+from bayespt.samples.groups import Pooled, as_sample, parts_of
 from bayespt.samples.terms import Terms
 
 _COLLINEAR = 1e-12
@@ -116,6 +117,22 @@ class Regression(Observed):
             return np.zeros(len(self.matrix), dtype=int)
         return np.asarray(self.frame.groupby(list(self.covariates), observed=True).ngroup())
 
+    def levels(self) -> list[tuple[Sample, int]]:
+        """The sample of each condition, and one of its rows."""
+        parts, level = parts_of(self.sample), self.level_of_row
+        owned = np.split(level, np.cumsum([part.terms.time.size for part in parts])[:-1])
+        found = []
+        for one in np.unique(level[self.units]):
+            samples = [
+                part if here.all() else some_rows(part, here)
+                for part, own in zip(parts, owned, strict=True)
+                if (here := own == one).any()
+            ]
+            found.append(
+                (Pooled(samples) if samples[1:] else samples[0], int(np.argmax(level == one)))
+            )
+        return found
+
     def rerun(self, sample: Sample, rows: Array) -> "Regression":
         """Another sample, whose rows have the covariates of these rows."""
         other = object.__new__(Regression)
@@ -151,6 +168,14 @@ def described(condition: Mapping[str, Any]) -> str:
     """A value of each covariate, in words."""
     shown = (f"{v:.10g}" if isinstance(v, float) else v for v in condition.values())
     return ", ".join(f"{name} = {value}" for name, value in zip(condition, shown, strict=True))
+
+
+def some_rows(sample: Sample, rows: Array) -> Sample:
+    """Some rows of a sample whose fields are all columns."""
+    other = copy.copy(sample)
+    vars(other).clear()
+    other._set(**{name: getattr(sample, name)[rows] for name in sample._fields})
+    return other
 
 
 def _by_row(name: str, column: Any, sizes: list[int]) -> Any:

@@ -50,7 +50,10 @@ def _values(data: Regression, name: str, given: Any) -> Array:
         raise DataError(sentence("condition_shape", name=name))
     column = data.covariates[name]
     if not isinstance(column, pd.Categorical):
-        return arguments.finite(name, given)
+        values = arguments.finite(name, given)
+        if name in data.encoding.categories and not np.isin(values, column).all():
+            raise DataError(sentence("untested_category", name=name))
+        return values
     labels = np.asarray(given).astype(str)
     for label in labels.ravel().tolist():
         arguments.choice(name, label, list(column.categories))
@@ -63,7 +66,8 @@ def tested_values(data: Regression, name: str) -> Array:
     if isinstance(column, pd.Categorical):
         return np.array(column.remove_unused_categories().categories, dtype=str)
     values = np.unique(column)
-    return values if values.size <= _MOST_LEVELS else np.unique(np.quantile(column, [0, 0.5, 1]))
+    few = values.size <= _MOST_LEVELS or name in data.encoding.categories
+    return values if few else np.unique(np.quantile(column, [0, 0.5, 1]))
 
 
 def _rows(data: Regression, columns: Mapping[str, Array], size: int) -> Array:
