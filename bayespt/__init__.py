@@ -70,6 +70,7 @@ from bayespt.targets import (
     Reliability,
     StressStrength,
 )
+from bayespt.targets.comparisons import Coefficient, LifeRatio
 from bayespt.version import __version__
 
 if TYPE_CHECKING:
@@ -81,6 +82,7 @@ __all__ = [
     "MTBF",
     "Beta",
     "Censored",
+    "Coefficient",
     "Complete",
     "DataError",
     "Demands",
@@ -92,6 +94,7 @@ __all__ = [
     "Hazard",
     "Intervals",
     "InvertedGamma",
+    "LifeRatio",
     "Mean",
     "Modes",
     "NoEstimateError",

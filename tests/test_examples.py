@@ -7,6 +7,7 @@ import pytest
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 SHOWN = {
+    "accelerated_test.py": ["Activation energy: 0.", "outside the tested range"],
     "insulating_fluid.py": ["p = 0.679", "3.8962", "closed-form mean: 2.9274"],
     "first_answer.py": ["2.67 times as far", "0.397", "Wrote first-answer.png"],
     "standby_valves.py": ["at most 0.1810", "Beta(a="],

@@ -10,6 +10,7 @@ from scipy import special
 
 from bayespt import arguments
 from bayespt.analyses.modes import by_mode, said_of
+from bayespt.analyses.regression import fit_regression
 from bayespt.analyses.trend import trend_of
 from bayespt.arrays import Seed
 from bayespt.errors import DataError, NoEstimateError
@@ -21,11 +22,12 @@ from bayespt.inference.procedures.parameters import parameter_intervals
 from bayespt.notes import note, sentence
 from bayespt.results import attributes
 from bayespt.samples import Data, Fleet, Modes, Sample, unit_axis
+from bayespt.samples.regression import Regression
 from bayespt.targets import FailureProbability
 
 
 def fit(
-    data: Data,
+    data: Data | Regression,
     family: Any = "exponential",
     *,
     theta: float | None = None,
@@ -52,6 +54,8 @@ def fit(
         `failure_probability` in place of θ. `Repairs` add `trend_p_value` and, for the power law,
         `unbiased_shape`. `Modes` lie along `mode` as a fleet does along `unit`, with each one's
         `events` and `share`.
+        A `Regression` gives `coefficient` over `term` in place of θ, and with a level also
+        `common_shape_p_value`.
 
     Raises:
         NoEstimateError: The likelihood is unbounded, is highest at a limit outside the family,
@@ -62,13 +66,17 @@ def fit(
     >>> round(float(found["scale"]), 4), round(float(found["shape"]), 4)
     (4.2832, 1.1705)
     """
+    level = None if level is None else arguments.single("level", level, arguments.probability)
+    if isinstance(data, Regression):
+        if theta is not None:
+            raise DataError(sentence("regression_theta"))
+        return fit_regression(data, family, level, seed)
     problem = Problem.of(data, family)
     if theta is not None and problem.data.on_demand:
         raise DataError("Demands have one unknown, so there is no theta to hold. Leave it out.")
     log_theta = None if theta is None else known_log_theta(data, theta)
     if level is not None and theta is not None:
         raise DataError(sentence("level_with_theta"))
-    level = None if level is None else arguments.single("level", level, arguments.probability)
 
     def one(problem: Problem) -> tuple[dict[str, float], list[str]]:
         if problem.data.on_demand:

@@ -71,7 +71,7 @@ def analyze(
     belief: options.Belief,
     shape: options.ShapeBelief,
     estimators: Estimators,
-    covariates: Covariates,
+    stresses: Covariates,
     output: Output,
     reading: options.Input,
     nuts: Annotated[bool, option("Also sample the PyMC model with NUTS.", "--nuts")] = False,
@@ -100,7 +100,7 @@ def analyze(
     asked = wanted.build(named)
     shape_priors = shape.build(named or "auto")
     read = reading.read(file)
-    asked, conditions = covariates.build(read.data, asked)
+    asked, conditions = stresses.build(read.data, asked)
     target = checked_target(read.data, asked or kind_of(read.data).default_target(read.data))
 
     def keywords(family: Any) -> dict[str, Any]:

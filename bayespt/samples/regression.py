@@ -51,6 +51,8 @@ class Regression(Observed):
         if sample.on_demand:
             raise DataError(sentence("regression_demands"))
         parts = parts_of(sample)
+        if {each.scheme for each in (sample, *parts)} & {"repairs", "two-stage"}:
+            raise DataError(sentence("regression_lives"))
         if any(
             (np.minimum(p.terms.below, p.terms.between) < 0).any()
             for p in parts

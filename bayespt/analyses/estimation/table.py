@@ -11,6 +11,7 @@ from bayespt import arguments
 from bayespt.analyses.estimation.analysis import UNDEFINED, Analysis, Row, existing
 from bayespt.analyses.estimation.cautions import family_cautions
 from bayespt.analyses.estimation.guess_rows import guess_row
+from bayespt.analyses.estimation.regression import RegressionAnalysis
 from bayespt.analyses.estimation.request import Request
 from bayespt.analyses.estimation.routes import analysis_of
 from bayespt.arrays import Seed, with_limits
@@ -21,16 +22,18 @@ from bayespt.exact.intervals import INTERVALS
 from bayespt.exact.rules import split_name
 from bayespt.inference.problem import Problem, checked_target
 from bayespt.inference.procedures.procedure import TESTS
+from bayespt.inference.regression.setting import Setting
 from bayespt.notes import note, sentence
 from bayespt.results import Grid, attributes
 from bayespt.samples import Data, Fleet, mode_axis, unit_axis
+from bayespt.samples.regression import Regression
 from bayespt.targets import Target
 
 _BASE_NAMES = (*BASES, "hierarchical")
 
 
 def estimate(
-    data: Data,
+    data: Data | Regression,
     family: Any = "exponential",
     target: Target | None = None,
     *,
@@ -50,6 +53,8 @@ def estimate(
     shape_priors: Any = None,
     prices: bool = True,
     cautions: bool = True,
+    at: Any = None,
+    coefficient_priors: Any = None,
 ) -> xr.Dataset:
     """Estimates of a target by several estimators, each with an interval.
 
@@ -79,6 +84,10 @@ def estimate(
             They need no `prior`.
         prices: False leaves out the price of the guess, which takes most of the time in a loop.
         cautions: False leaves out the search for reasons to doubt the family, for the same reason.
+        at: For a `Regression`, the conditions: a value or several for each covariate, or a table
+            with a row for each condition. A covariate that is left out takes its tested values.
+        coefficient_priors: For a `Regression`, a frozen SciPy distribution or a 90% range
+            (low, high) for some terms.
 
     Returns:
         `estimate`, `lower`, `upper` and the kind of `interval` over `estimator` (and `unit`, and
@@ -97,8 +106,10 @@ def estimate(
     >>> [round(float(row[name]), 2) for name in ("estimate", "lower", "upper")]
     [45.0, 16.15, 371.58]
     """
+    regression, data = (data, data.sample) if isinstance(data, Regression) else (None, data)
     problem = Problem.of(data, family, prior, shape_priors, average=True)
     target = checked_target(data, target)
+    setting = Setting.of(regression, problem, target, at, coefficient_priors)
     level = arguments.single("level", level, arguments.probability)
     settings = Settings(
         alpha=arguments.single("alpha", alpha, arguments.probability),
@@ -107,7 +118,9 @@ def estimate(
         min_efficiency=arguments.single("min_efficiency", min_efficiency, arguments.probability),
         scale=None if scale is None else arguments.single("scale", scale, arguments.positive),
     )
-    grid = Grid.of(target.arguments).behind(unit_axis(data) | mode_axis(data))
+    grid = Grid.of(target.arguments).behind(
+        setting.conditions.axes if setting else unit_axis(data) | mode_axis(data)
+    )
     request = Request(
         problem=problem,
         target=target.given(**grid.arrays),
@@ -122,11 +135,11 @@ def estimate(
         cautions=cautions,
         dims=grid.dims,
     )
-    analysis = analysis_of(request)
+    analysis = RegressionAnalysis(request, setting) if setting else analysis_of(request)
     rows = _rows(analysis, estimators)
-    analysis.notes += family_cautions(request, rows) if cautions else []
+    analysis.notes += family_cautions(request, rows) if cautions and not setting else []
     attrs = problem.described(target) | {"level": level, "side": side}
-    return _dataset(analysis, rows, grid, attrs)
+    return _dataset(analysis, rows, grid, attrs | (setting.described() if setting else {}))
 
 
 def _checked_interval(interval: str, data: Data, guess: Any, side: str) -> str:

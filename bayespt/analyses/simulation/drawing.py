@@ -1,21 +1,25 @@
 """`simulate`: samples of a design from a known truth."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
 
 from bayespt import arguments
 from bayespt.analyses.simulation.designs import template
+from bayespt.analyses.simulation.regression import regression_drawer
 from bayespt.arrays import Array, Seed, floats, with_limits
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Law, LifeFamily, as_family
 from bayespt.inference.demands import EXPONENTIAL, Outcomes
+from bayespt.inference.regression.setting import refuse_without_covariates
 from bayespt.notes import sentence
 from bayespt.priors import Beta, InvertedGamma
 from bayespt.samples import Data, Fleet, Modes, Pair, demand_counts, groups_of, per_group
 from bayespt.samples.demands import draw_failures
+from bayespt.samples.regression import Regression
 from bayespt.targets import FailureProbability
 
 BLOCK = 25
@@ -177,7 +181,8 @@ def simulate(
     stress_theta: Any = ...,
     size: None = ...,
     seed: Seed = ...,
-) -> Data: ...
+    coefficients: Any = ...,
+) -> Any: ...
 @overload
 def simulate(
     design: Any,
@@ -187,7 +192,8 @@ def simulate(
     stress_theta: Any = ...,
     size: int,
     seed: Seed = ...,
-) -> list[Data]: ...
+    coefficients: Any = ...,
+) -> list[Any]: ...
 def simulate(
     design: Any,
     family: Any = "exponential",
@@ -196,7 +202,8 @@ def simulate(
     stress_theta: Any = None,
     size: int | None = None,
     seed: Seed = None,
-) -> Data | list[Data]:
+    coefficients: Any = None,
+) -> Any:
     """A sample of a design, ready to analyse, or a list of `size` of them.
 
     Args:
@@ -211,17 +218,25 @@ def simulate(
         size: How many samples.
         seed: With the same seed, these are the samples that `study` analyses. Without one, each
             call gives new samples.
+        coefficients: For a `Regression`, in place of θ: one for each term, in order or by name.
 
     >>> import bayespt as bp
     >>> simulate(bp.TypeII([10, 20], n=5), bp.family("weibull", shape=2), theta=100**2, seed=1)
     <TypeII: 2 failed, 3 still working>
     """
-    truth = Truth.of(design, family, theta, stress_theta)
+    draw: Callable[[np.random.Generator], Any]
+    if isinstance(design, Regression):
+        if theta != 1 or stress_theta is not None:
+            raise DataError(sentence("regression_theta"))
+        draw = regression_drawer(design, family, coefficients)
+    else:
+        refuse_without_covariates(None, coefficients=coefficients)
+        draw = partial(_sample, Truth.of(design, family, theta, stress_theta))
     wanted = 1 if size is None else int(arguments.single("size", size, arguments.whole))
-    samples = [data for block in seeded_blocks(seed, wanted) for data in _samples(truth, block)]
+    streams = [(block.stream(0), block.size) for block in seeded_blocks(seed, wanted)]
+    samples = [draw(rng) for rng, count in streams for _ in range(count)]
     return samples[0] if size is None else samples
 
 
-def _samples(truth: Truth, block: Block) -> Iterator[Data]:
-    rng = block.stream(0)
-    return (truth.draw(truth.laws(rng), rng) for _ in range(block.size))
+def _sample(truth: Truth, rng: np.random.Generator) -> Data:
+    return truth.draw(truth.laws(rng), rng)

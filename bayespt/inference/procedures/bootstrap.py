@@ -46,6 +46,7 @@ class Bootstrap(LikelihoodRatio):
     """
 
     name = "bootstrap"
+    one_sided_note = "bootstrap_one_sided"
 
     def __init__(
         self, question: Question, designs: Sequence[Sample], seed: Seed, size: int
@@ -94,7 +95,7 @@ class Bootstrap(LikelihoodRatio):
                 rows = zip(roots + self._dither, status, strict=True)
                 quantiles[block] = [_cautious_quantiles(*row) for row in rows]
                 counts += np.bincount(status.ravel(), minlength=counts.size)
-        self.notes += _account(counts)
+        self.notes += _account(counts, self.one_sided_note)
 
         low, high = np.split(quantiles, 2)
         low, high = np.where(np.isnan(low), high, low), np.where(np.isnan(high), low, high)
@@ -204,11 +205,11 @@ def _quantiles(known: Array, failed: int) -> Array:
     return floats(np.interp(ranks, np.arange(1, known.size + 1), known))
 
 
-def _account(counts: Array) -> list[str]:
+def _account(counts: Array, one_sided: str) -> list[str]:
     """What became of the simulated samples."""
     tallies = {
         "bootstrap_size": counts.sum(),
-        "bootstrap_one_sided": counts[Status.ONE_SIDED],
+        one_sided: counts[Status.ONE_SIDED],
         "bootstrap_no_peak": counts[Status.LEVEL] + counts[Status.UNBOUNDED],
         "bootstrap_failed": counts[Status.FAILED],
     }

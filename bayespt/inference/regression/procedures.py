@@ -133,6 +133,7 @@ class Calibrated(Profile, Bootstrap):
     """The signed root, referred to its law in repeats of the same test."""
 
     plan: Plan
+    one_sided_note = "bootstrap_one_level"
 
     @with_limits
     def _simulate(self, nulls: Fits, values: Array, cells: Array) -> tuple[Array, Array]:

@@ -100,13 +100,13 @@ class Regressions(Kind):
     def fitted(self) -> xr.Dataset | None:
         """Each coefficient is a parameter of its own, named after its term."""
         findings = self.findings
-        options = {"level": findings.level, "seed": findings.options.get("seed")}
+        options: dict[str, Any] = {"level": findings.level, "seed": findings.options.get("seed")}
         try:
             found = fit(findings.data, findings.families[0], **options)
         except NoEstimateError:
             return None
         named = {
-            f"coefficient_{term}{end}": found[f"coefficient{end}"].values[i]
+            f"{_parameter(term, found)}{end}": found[f"coefficient{end}"].values[i]
             for i, term in enumerate(findings.data.names)
             for end in ("", "_lower", "_upper")
         }
@@ -119,7 +119,7 @@ class Regressions(Kind):
 
     def verdicts(self) -> list[str]:
         fitted = self.findings.fitted is not None
-        said = "A coefficient is the change in log life for one unit of its term."
+        said = "Each term has its coefficient: the change in log life for one unit of it."
         said += " That of arrhenius is the activation energy in eV." * (
             "arrhenius" in self.findings.data.formula
         )
@@ -153,6 +153,12 @@ class CountRegressions(Regressions):
         return Power(1)
 
 
+def _parameter(term: str, fitted: xr.Dataset) -> str:
+    """The term's own name, unless that would be taken for something else."""
+    taken = term in fitted or term.endswith(("theta", "_lower", "_upper", "_p_value"))
+    return f"{term} coefficient" if taken else term
+
+
 def _answers(findings: Findings, most: int) -> tables.Table:
     return (tables.families if findings.in_parts else tables.estimates)(findings, most)
 
@@ -171,7 +177,9 @@ def _life_stress(findings: Findings) -> Blocks:
 
     target, options = findings.target, findings.options
     q = float(np.ravel(target.q)[0]) if isinstance(target, Quantile) else 0.1
-    kept = {name: options.get(name) for name in ("shape_priors", "coefficient_priors", "seed")}
+    kept: dict[str, Any] = {
+        name: options.get(name) for name in ("shape_priors", "coefficient_priors", "seed")
+    }
     kept |= {"level": findings.level, "at": _stated(findings), "q": q}
     for name in list(findings.data.covariates)[:_MOST_PLOTS]:
         draw = partial(life_stress, findings.data, findings.family, covariate=name, **kept)

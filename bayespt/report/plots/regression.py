@@ -166,7 +166,8 @@ def probability_by_level(
         for sample, row in data.levels():
             label = data.condition(row) + ", no failures" * (not sample.n_failed)
             groups.append((label, sample, Law(paper, laws.log_theta[row])))
-    ax, ages, heights, lines = canvas(ax, 4.8), [], [], []
+    ax, ages, heights = canvas(ax, 4.8), [], []
+    lines: list[tuple[Law, dict[str, Any]]] = []
     for (label, sample, law), colour, marker in zip(groups, cycle(COLOURS), _MARKERS):
         style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 4}
         for points in positions(sample, law) if sample.n_failed else []:
@@ -174,7 +175,8 @@ def probability_by_level(
             ages.append(points.times[shown])
             heights.append(height_of(paper, points.log_hazards[shown]))
             ax.plot(ages[-1], heights[-1], linestyle="", **style)
-        ax.plot([], [], label=plain(label), **style | ({} if sample.n_failed else {"marker": ""}))
+        style["marker"] *= bool(sample.n_failed)
+        ax.plot([], [], label=plain(label), **style)
         lines.append((law, {"color": colour}))
     if at is not None and len((asked := Conditions.of(data, at, Quantile(0.1))).contrasts) <= 3:
         for i, (contrast, dashes) in enumerate(
