@@ -47,6 +47,7 @@ def first_answer(
             return plain
     try:
         given = options(family) | {"interval": "equal_tail"}
+        given |= {"prior": None} if plain.prior_unused else {}
         found = Findings.of(data, family, target or B10, origin, **given)
     except (DataError, NoEstimateError) as error:
         if not as_averaged(family):
@@ -54,5 +55,5 @@ def first_answer(
         if given.get("shape_priors"):
             raise
         return plain.noting(note("not_averaged", error=error))
-    found = replace(found, overview=overview, plain=plain)
+    found = replace(found, overview=overview, plain=plain).noting(*plain.prior_unused)
     return found.noting(note("which_is_which")) if found.averaged else found

@@ -144,6 +144,6 @@ def test_a_prior_that_every_family_contradicts_conflicts_with_their_average(run_
 
 
 def test_a_prior_that_could_not_be_used_is_a_caution(run_json):
-    command = "analyze none.csv --family exponential --mean --prior mu=9e4,nu=4"
-    assert "prior_unused" in codes(run_json(f"{command} --robust"))
-    assert "prior_unused" not in codes(run_json(command))
+    command = "analyze none.csv --reliability 500 --prior-range 0.9 0.99"
+    assert {"prior_unused", "only_a_bound"} <= codes(run_json(f"{command} --robust"))
+    assert "prior_unused" not in codes(run_json(f"{command} --family exponential"))
