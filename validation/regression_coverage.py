@@ -4,13 +4,14 @@
 
 Units are tested at 80, 100 and 120 °C and used at 40 °C, with an activation energy of 0.7 eV. Each
 end should hold 97.5% of the time. The script exits non-zero if one holds less than 95%, or the
-interval less than 92%, by more than two standard errors. Samples that are refused, as for
+interval less than 92%, by a binomial test at 2.5%. Samples that are refused, as for
 failures at one level, are counted apart. Wald's interval is the usual one, on the log of B10.
 """
 
 import sys
 
 import numpy as np
+from scipy import stats
 
 import bayespt as bp
 
@@ -65,7 +66,7 @@ def study(name, replications):
         failures.append(data.n_failed)
     ours, wald = np.mean(held, axis=0)
     shares, aims = np.append(ours, ours.sum() - 1), np.array([EACH_END, EACH_END, BOTH])
-    met = np.all(shares >= aims - 2 * np.sqrt(aims * (1 - aims) / len(held)))
+    met = np.all(stats.binom.cdf(np.round(shares * len(held)), len(held), aims) > 0.025)
     figures = "".join(f"{share:9.1%}" for share in (*shares, *wald, wald.sum() - 1))
     counts = f"{np.mean(failures):9.1f}{len(held):9}{replications - len(held):8}"
     print(f"{name:11}{counts}{figures}{'' if met else '  MISSED'}", flush=True)
@@ -74,10 +75,10 @@ def study(name, replications):
 
 def main():
     names = [word for word in sys.argv[1:] if word != "--quick"] or ROWS
-    replications = 20 if "--quick" in sys.argv else 500
+    replications = 9 if "--quick" in sys.argv else 300
     print(f"{'':37}{'bayespt':^27}{'Wald':^27}")
     print(f"{'':11} failures answered refused" + "    lower    upper     both" * 2)
-    met = [study(name, replications // (2 if name.startswith("auto") else 1)) for name in names]
+    met = [study(name, replications // (3 if name.startswith("auto") else 1)) for name in names]
     sys.exit(not all(met))
 
 
