@@ -12,11 +12,19 @@ from bayespt.cli import values
 from bayespt.cli.command import option
 from bayespt.errors import DataError
 from bayespt.files.reading import SCHEMES, Reading, read_with_notes
+from bayespt.notes import sentence
 from bayespt.priors import Beta, InvertedGamma, robust
+from bayespt.samples.modes import ALL
+from bayespt.targets.series import Series
 
 Text: TypeAlias = str | None
 Range: TypeAlias = tuple[float, float] | None
 _SHAPE_MASS = 0.9
+
+
+def _usual(family: Any) -> Any:
+    """The family, or that of the failure modes that have none of their own."""
+    return family[ALL] if isinstance(family, dict) else family
 
 
 def _column(holds: str) -> Any:
@@ -89,7 +97,8 @@ class FamilyChoice:
     known: Annotated[
         list[str] | None,
         option(
-            "A known parameter, such as shape=2. The rest are fitted.",
+            "A known parameter, such as shape=2, or wear.shape=2 for one failure mode. The rest "
+            "are fitted.",
             "--set",
             metavar="NAME=VALUE",
         ),
@@ -99,12 +108,22 @@ class FamilyChoice:
         """The family or the average. With none named, the exponential."""
         known = values.pairs("--set", self.known)
         if (average := families.as_averaged(self.family)) is None:
+            if any("." in name for name in known):
+                return self._by_mode(known)
             return families.family("exponential" if self.family is None else self.family, **known)
         if known:
             raise DataError(
                 "--set needs one family. Name it, as in --family weibull --set shape=2."
             )
         return average
+
+    def _by_mode(self, known: dict[str, float]) -> dict[str, Any]:
+        own: dict[str, dict[str, float]] = {ALL: {}}
+        for key, value in known.items():
+            mode, _, name = key.rpartition(".")
+            own.setdefault(mode or ALL, {})[name] = value
+        family = self.family or "weibull"
+        return {mode: families.family(family, **own[ALL] | given) for mode, given in own.items()}
 
     def named(self) -> Any:
         """The same, or None if the choice was left open."""
@@ -124,6 +143,9 @@ class Wanted:
     mean: Annotated[bool, option("Estimate the mean life.", "--mean")] = False
     rate: Annotated[bool, option("Estimate the constant failure rate.", "--rate")] = False
     hazard: Annotated[Text, option("Estimate the failure rate at age T.", metavar="T")] = None
+    mtbf: Annotated[
+        Text, option("For repairs, the MTBF at age T. The default is the end.", metavar="T")
+    ] = None
     power: Annotated[Text, option("Estimate θ^P.", metavar="P")] = None
 
     def build(self, family: Any) -> targets.Target | None:
@@ -134,6 +156,7 @@ class Wanted:
         }
         if len(chosen) > 1:
             raise DataError(f"Choose one target, not {' and '.join(chosen)}.")
+        family = _usual(family)
         if self.rate and family is not None and family.name != "exponential":
             raise DataError(
                 f"With --family {family.name} the failure rate changes with age. Use --hazard T."
@@ -151,6 +174,8 @@ class Wanted:
             )
         if self.power is not None:
             return targets.Power(arguments.nonzero(name, given))
+        if self.mtbf is not None:
+            return targets.MTBF(arguments.positive(name, given))
         kind = targets.Hazard if self.reliability is None else targets.Reliability
         return kind(arguments.positive(name, given))
 
@@ -181,6 +206,7 @@ class ShapeBelief:
         """The lognormal prior with those quantiles."""
         if self.shape_range is None:
             return None
+        family = _usual(family)
         free = ("shape",) if families.as_averaged(family) else family.free
         if len(free) != 1 and "shape" not in free:
             raise DataError(
@@ -232,6 +258,8 @@ class Belief:
         if self.prior is not None and self.prior_range is not None:
             raise DataError("Give --prior or --prior-range, not both.")
         if self.prior_range is not None:
+            if isinstance(target, Series) or isinstance(family, dict):
+                raise DataError(sentence("modes_prior_range"))
             return elicit(
                 target,
                 *self.prior_range,

@@ -307,7 +307,7 @@ def _modes_target(target: Target) -> Target:
 
 
 def _repairs_target(data: Data, target: Target) -> Target:
-    if not isinstance(target, MTBF | Hazard | Reliability | Power):
+    if not isinstance(target, MTBF | Hazard | Reliability):
         raise DataError(sentence("repairs_target"))
     if isinstance(target, MTBF) and target.t is None:
         return MTBF(max(each.end for part in groups_of(data).values() for each in systems_of(part)))

@@ -80,10 +80,10 @@ def fit_check(findings: Findings) -> Blocks:
             which = "a" if findings.averaged else f"the {family.name}"
             yield f"If {which} family suits the {data}, the points lie near its line."
             yield plot
-        yield _tested(made) if made else f"There is no test of the fit. {checks[family.name]}"
+        yield tested(made) if made else f"There is no test of the fit. {checks[family.name]}"
 
 
-def _tested(checks: dict[str, xr.Dataset]) -> str:
+def tested(checks: dict[str, xr.Dataset]) -> str:
     """What the tests of one or more families found."""
     passed: list[str] = []
     rejected: list[str] = []

@@ -47,7 +47,7 @@ def cut(shown: int, size: int) -> str:
     )
 
 
-def _bounds(result: xr.Dataset) -> str:
+def kind_of_bounds(result: xr.Dataset) -> str:
     side = result.attrs["side"]
     return f"{percent(result.attrs['level'])} {'intervals' if side == 'both' else f'{side} bounds'}"
 
@@ -66,7 +66,7 @@ def _columns(findings: Findings) -> tuple[list[int], str]:
             return [1], f"{one_sided(findings.result)} lower bounds"
         if (row.lower == 0).all():
             return [2], f"{one_sided(findings.result)} upper bounds"
-    return [0, 1, 2], _bounds(findings.result)
+    return [0, 1, 2], kind_of_bounds(findings.result)
 
 
 def _records(
@@ -88,7 +88,8 @@ def _ends(row: Any, ceiling: float) -> list[str]:
 
 
 def _title(findings: Findings, how: str = "") -> str:
-    return f"Estimates of {findings.result.attrs['target']}{how}, with {_bounds(findings.result)}"
+    result = findings.result
+    return f"Estimates of {result.attrs['target']}{how}, with {kind_of_bounds(result)}"
 
 
 def estimates(findings: Findings, most: int, how: str = "") -> Table:

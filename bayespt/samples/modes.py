@@ -29,7 +29,7 @@ class Modes(Observed):
     The modes are taken as independent, so each has a law of its own and censors the others.
     `counts` and `entry` are as in `Censored`. To name a mode that has not struck yet, give it a
     row with a count of 0. Wherever Modes are analysed, a family or a prior may be one for each
-    mode alike, or a mapping by mode.
+    mode alike, or a mapping by mode, in which "all" stands for those not named.
 
     >>> data = Modes([10, 20, 35, 50], ["seal", "wear", "wear", None], counts=[1, 1, 1, 8])
     >>> data
@@ -84,9 +84,12 @@ class Modes(Observed):
             )
         if not isinstance(given, Mapping) or hasattr(given, "attrs"):
             return (given,) * len(self.names)
-        named = {self._name(name): value for name, value in given.items()}
+        named = dict.fromkeys(self.names, given[ALL]) if ALL in given else {}
+        named |= {self._name(name): value for name, value in given.items() if name != ALL}
         if what != "prior" and (absent := [n for n in self.names if n not in named]):
-            raise DataError(f"The mode {absent[0]!r} has no {what}. Give one for every mode.")
+            raise DataError(
+                f"The mode {absent[0]!r} has no {what}. Name it, or give one under 'all'."
+            )
         return tuple(named.get(name) for name in self.names)
 
     @with_limits

@@ -6,6 +6,7 @@ from scipy import stats
 
 import bayespt as bp
 from bayespt.families import Law
+from bayespt.inference.checks.nonparametric import positions
 from bayespt.likelihood import Likelihood, log_likelihood
 from bayespt.likelihood.condensed import condensed
 from bayespt.ppl.pointwise import log_likelihood_rows
@@ -118,3 +119,27 @@ def test_the_posterior_needs_a_proper_prior_and_then_is_the_integral():
     found = bp.estimate(data, family, prior=bp.InvertedGamma(mu=200, nu=4), estimators="bayes")
     assert found["estimate"].item() == pytest.approx(np.average(theta, weights=weights), rel=1e-4)
     assert any("came in time" in each for each in found.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        bp.Censored([1, 1], [1, 1], counts=[1500, 1500], seen_by=[4, 6]),
+        bp.Censored([3, 3], [1, 1], counts=[400, 400], entry=[0, 2], seen_by=[5, 7]),
+        bp.Intervals([0, 2, 4, 6], [2, 4, 6, INF], counts=[0, 999, 999, 999], entry=[0, 0, 2, 2]),
+    ],
+)
+def test_plotting_positions_recover_the_whole_law(design):
+    law, truth = LAWS["weibull"]
+    (points,) = positions(design.draw(law, np.random.default_rng(0)), law)
+    found = -np.expm1(-np.exp(points.log_hazards))
+    assert points.times.size >= 3
+    assert np.abs(found - truth.cdf(points.times)).max() < 0.05
+
+
+def test_the_fit_test_tells_a_truncated_law_from_a_whole_one():
+    times = LAWS["weibull"][1].ppf(np.linspace(0.005, 0.995, 150) * LAWS["weibull"][1].cdf(4))
+    cut, whole = (bp.Censored(times, [True] * 150, seen_by=age) for age in (4, None))
+    family = LAWS["weibull"][0].family
+    p_values = [bp.goodness_of_fit(d, family, replications=99)["p_value"] for d in (cut, whole)]
+    assert p_values[0] > 0.5 > 0.02 > p_values[1]

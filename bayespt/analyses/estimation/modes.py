@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from bayespt.analyses.estimation.general import GeneralAnalysis
 from bayespt.analyses.estimation.request import Request
 from bayespt.analyses.estimation.series import SeriesDraws, struck
 from bayespt.analyses.modes import by_mode, said_of
-from bayespt.arrays import Array, floats, with_limits
+from bayespt.arrays import Array, floats
 from bayespt.errors import NoEstimateError
 from bayespt.families import Family
 from bayespt.inference.problem import Group, Problem, within
@@ -44,7 +43,7 @@ class ModesAnalysis(Analysis):
         self.target = request.target.given(**{n: v[0] for n, v in request.target.arguments.items()})
         self.own = [alone(self._part(group.alone, i)) for i, group in enumerate(self.groups)]
         self.notes += [note("modes_independent"), *self._few_failures()]
-        self._shown: list[Row] = []
+        self._described = False
 
     def _part(self, problem: Problem, place: int) -> Request:
         """The request for one place along `mode`."""
@@ -106,10 +105,17 @@ class ModesAnalysis(Analysis):
             for end in ("estimate", "lower", "upper")
         )
         notes = [*said_of(self.data.names, [row.notes for row in rows]), *whole.notes]
-        if not self._shown:
-            self._shown = rows
-            notes += self._describe(base, whole)
-        return Row(estimate, lower, upper, whole.interval, tuple(notes))
+        if not self._described:
+            self._described = True
+            notes += self._describe(rows)
+        kinds = np.array([row.interval for row in [*rows, whole]])
+        extras = {"mode_interval": self.request.by_unit(kinds)}
+        try:
+            extras |= self._draws.gains(base == "mle", estimate[-1])
+            notes.append(note("gain_defined"))
+        except NoEstimateError as error:
+            notes.append(note("no_gain", error=error))
+        return Row(estimate, lower, upper, whole.interval, tuple(notes), extras)
 
     def _stacked(self, values: Iterable[Array]) -> Array:
         return np.stack([np.broadcast_to(each, self.request.shape[1:]) for each in values])
@@ -132,26 +138,18 @@ class ModesAnalysis(Analysis):
         row = analysis.row("mle")
         return self._draws.widened(row) if partial else row
 
-    @with_limits
-    def _describe(self, base: str, whole: Row) -> list[str]:
-        """Add the variables that do not depend on the estimator, and give the notes on them."""
-        scalars: list[dict[str, Any]] = [
+    def _describe(self, rows: Sequence[Row]) -> list[str]:
+        """Add each mode's own variables, and give its notes and cautions."""
+        scalars = [
             {name: value for name, value in own.variables.items() if not isinstance(value, tuple)}
             for own in self.own
         ]
         self.variables |= by_mode(self.data, scalars, with_all=True)
-        self.variables["mode_interval"] = ("mode", [r.interval for r in [*self._shown, whole]])
-        found: list[Sequence[str]] = [own.notes for own in self.own]
-        if self.request.cautions:
-            pairs = zip(self.own, self._shown, strict=True)
-            found = [own.notes + family_cautions(own.request, {base: row}) for own, row in pairs]
-        notes = said_of(self.data.names, found)
-        try:
-            gains = self._draws.gains(base == "mle", self._stacked([whole.estimate])[0])
-        except NoEstimateError as error:
-            return [*notes, note("no_gain", error=error)]
-        self.variables |= {name: (self.request.dims, values) for name, values in gains.items()}
-        return [*notes, note("gain_defined")]
+        found = [
+            own.notes + (family_cautions(own.request, {"": row}) if self.request.cautions else [])
+            for own, row in zip(self.own, rows, strict=True)
+        ]
+        return said_of(self.data.names, found)
 
     def p_value(self) -> Array:
         assert self.request.guess is not None

@@ -10,6 +10,7 @@ from bayespt.inference.checks.lives import Lives, units_of
 from bayespt.inference.checks.turnbull import turnbull
 from bayespt.numerics.stable import other_tail
 from bayespt.samples import Sample, parts_of
+from bayespt.samples.truncation import chance_within
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,8 @@ def positions(sample: Sample, law: Law) -> list[Positions]:
     """The estimate that suits the sample, or one for each part of a pool that none suits.
 
     `law` supplies the hazard over the ages at which no unit was watched, such as those before
-    the first late entry, and nothing else.
+    the first late entry. Where truncated failures were found at inspections, or cut off on both
+    sides, it supplies the units that went unseen.
     """
     if not sample.n_failed:
         return []
@@ -40,8 +42,22 @@ def positions(sample: Sample, law: Law) -> list[Positions]:
     if not late and not falling:
         return [_from_intervals(units)]
     if not late and all(kind.exact or kind.lower is None for kind in units):
-        return [_lower_records(units)]
-    return [found for part in parts_of(sample) for found in positions(part, law)]
+        return [_lower_records(units, law)]
+    if (parts := parts_of(sample))[0] is sample:
+        return [
+            _from_intervals([*units, *_unseen(units, law)], "Turnbull, unseen units from the fit")
+        ]
+    return [found for part in parts for found in positions(part, law)]
+
+
+def _unseen(units: list[Lives], law: Law) -> list[Lives]:
+    """The units that the law expects to have failed outside the windows of those that were seen."""
+    floor, ceiling = _column(units, "floor", 0.0), _column(units, "ceiling", np.inf)
+    spent, chance = chance_within(law, floor, ceiling)
+    counts = _column(units, "count", 0.0) / chance
+    early, late = counts * np.expm1(spent), counts * (1 - chance)
+    before = Lives(early, None, floor)[np.flatnonzero(early > 0)]
+    return [before, Lives(late, ceiling, None)[np.flatnonzero(late > 0)]]
 
 
 def _column(units: list[Lives], name: str, default: float) -> Array:
@@ -92,16 +108,18 @@ def _unwatched_hazard(times: Array, entry: Array, ages: Array, law: Law) -> Arra
     return floats(missed[np.searchsorted(ends, ages, side="right")])
 
 
-def _lower_records(units: list[Lives]) -> Positions:
+def _lower_records(units: list[Lives], law: Law) -> Positions:
     """The hazard plot with time running backwards, which estimates -log F."""
     times, ceiling = (_column(units, name, np.inf) for name in ("upper", "ceiling"))
     failed = np.concatenate([np.full(kind.count.size, kind.exact) for kind in units])
     ages, failures, at_risk = risk_table(-times, failed, _column(units, "count", 0.0), -ceiling)
-    log_hazards = other_tail(np.log(_hazard_plot(failures / at_risk)), NUMPY)
-    return Positions(-ages[::-1], log_hazards[::-1], "hazard plot")
+    hazards, method = _hazard_plot(failures / at_risk), "hazard plot"
+    if np.isfinite(last := ceiling.max()):
+        hazards, method = hazards - law.log_cdf(last), f"{method}, later ages from the fit"
+    return Positions(-ages[::-1], other_tail(np.log(hazards), NUMPY)[::-1], method)
 
 
-def _from_intervals(units: list[Lives]) -> Positions:
+def _from_intervals(units: list[Lives], method: str = "Turnbull") -> Positions:
     lower, upper = _column(units, "lower", 0.0), _column(units, "upper", np.inf)
     # Failures that went unseen came before the first one that was timed, not together with it.
     unseen = (lower == 0) & np.isin(upper, upper[lower == upper])
@@ -109,4 +127,4 @@ def _from_intervals(units: list[Lives]) -> Positions:
     starts, ends, mass = turnbull(lower, upper, _column(units, "count", 0.0))
     working = np.cumsum(mass[::-1])[::-1] - mass * np.where(starts == ends, 0.5, 1.0)
     shown = np.isfinite(ends) & (working > 0)
-    return Positions(ends[shown], np.log(-np.log(working[shown])), "Turnbull")
+    return Positions(ends[shown], np.log(-np.log(working[shown])), method)

@@ -36,7 +36,7 @@ from bayespt.report.plots.paper import (
     place_of,
     time_at,
 )
-from bayespt.samples import Data, Fleet, Sample
+from bayespt.samples import Data, Fleet, Pair, Sample
 
 _MARKERS = "os^Dv"
 _BAND_POINTS = 20
@@ -58,7 +58,9 @@ def probability(
     The points need no family: they are Kaplan-Meier's estimate, Turnbull's for inspections and
     left censoring, or the hazard plot for records. Ticks along the foot are units still working.
     "auto" draws each of its families, on the axes of the first. A `Pair` shows both sides, each
-    with its own fit, on the axes of the strengths. In data coordinates x is the time, and y is
+    with its own fit, on the axes of the strengths, and `Modes` likewise.
+
+    In data coordinates x is the time, and y is
     log(-log R) for a rising family with a G, or -log(-log F) for a falling one.
 
     Args:
@@ -72,7 +74,7 @@ def probability(
     """
     first, *rivals = bands.members(family)
     groups = Problem.of(data, first).groups
-    paired = len(groups) > 1
+    paired, sides = len(groups) > 1, isinstance(data, Pair)
     found = [_fit_and_points(group.data, group.family) for group in groups]
     # The axis has to begin where the earlier of a pair's laws does.
     paper = min((law.family for law, _ in found), key=lambda side: float(side.start))
@@ -134,9 +136,9 @@ def probability(
             shade_beyond(ax, oldest)
     label_times(ax, paper)
     label_percents(ax, paper)
-    ax.set_xlabel("Strength or stress" if paired else "Time")
-    ax.set_ylabel("Percent below" if paired else "Percent failed")
-    title = "each side fitted on its own" if paired else data.describe()
+    ax.set_xlabel("Strength or stress" if sides else "Time")
+    ax.set_ylabel("Percent below" if sides else "Percent failed")
+    title = f"each {'side' if sides else 'mode'} fitted on its own" if paired else data.describe()
     ax.set_title(plain(f"Probability plot: {title}"), loc="left", fontsize="medium")
     legend_below(ax, 4 if rivals else 2)
     return ax
