@@ -13,10 +13,11 @@ from bayespt.inference.problem import checked_target
 from bayespt.ppl.specification import Specification
 from bayespt.results import as_axis
 from bayespt.samples import Data
-from bayespt.targets import FailureProbability, Mean, Power, Quantile, Target
+from bayespt.targets import MTBF, FailureProbability, Mean, Power, Quantile, Target
+from bayespt.targets.series import Series
 
 # The plain words would hide a family's `power`, and a Dataset's `mean` and `quantile`.
-_NAMES = {Power: "theta_power", Mean: "mean_life", Quantile: "life_quantile"}
+_NAMES = {Power: "theta_power", Mean: "mean_life", Quantile: "life_quantile", MTBF: "mtbf"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def derived_variables(data: Data, targets: Any) -> list[Derived]:
     for given in listed:
         target = checked_target(data, given)
         if not isinstance(target, FailureProbability):  # a model of demands always has it
-            kinds.setdefault(type(target), []).append(target)
+            kind = type(target.each if isinstance(target, Series) else target)
+            kinds.setdefault(kind, []).append(target)
     variables: list[Derived] = []
     taken: dict[str, Array] = {}
     for kind, several in kinds.items():

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from bayespt.arrays import Array, floats, with_limits
+from bayespt.errors import NoEstimateError
 from bayespt.families import Law
+from bayespt.notes import sentence
 from bayespt.samples import Fleet, Sample, Terms, parts_of
 from bayespt.samples.follow_up import draw_limits
 
@@ -122,6 +124,8 @@ class Observations:
             if part.independent_rows and part.stopped == "time":
                 rows = self.rows[own] - span.start
                 values[own] = _followed_up(part.terms, rows, law.take(own), rng)
+            elif part.stopped == "time":
+                raise NoEstimateError(sentence("no_predictive_draws"))
             elif part.independent_rows and not part.exponential_only:
                 hazards = rng.exponential(size=own.stop - own.start)
                 values[own] = law.take(own).time_at(np.log(hazards))
@@ -142,11 +146,12 @@ def _followed_up(terms: Terms, rows: Array, law: Law, rng: np.random.Generator) 
     spent = np.where(entry > 0, -law.log_reliability(entry), 0.0)
     lives = law.time_at(np.log(spent + rng.exponential(size=rows.size)))
     found = terms.below + terms.between > 0
-    if not (terms.exact.any() or terms.between.any()):  # each unit was looked at once
-        return np.where(lives > ended[rows], ended[rows], 0.0)
+    passed_one = (terms.between > 0) & (terms.time > terms.entry)
+    if not (terms.exact.any() or passed_one.any()):  # each unit was looked at once
+        return np.where(lives > ended[rows], ended[rows], entry * found.any())
     last = floats(np.minimum(lives, limits))
     if not found.any():
         return last
     schedule = np.union1d(0.0, np.append(terms.time, ended)[np.tile(terms.exact == 0, 2)])
-    passed = schedule[np.searchsorted(schedule, last, side="right") - 1]
+    passed = np.maximum(schedule[np.searchsorted(schedule, last, side="right") - 1], entry)
     return np.where(found[rows] | (not terms.exact.any()), passed, last)

@@ -241,6 +241,8 @@ def _check_proper(side: Group) -> None:
         fleet_family(side.family)
     if prior := believed(side.prior):
         prior.check_anchor(side.family)
+    if not side.prior.proper and side.likelihood.truncated:
+        raise NoEstimateError(f"There is no posterior: {sentence('truncated_posterior')}")
     if side.prior.proper or not side.likelihood.one_sided:
         return
     if prior and not side.data.n_failed:
