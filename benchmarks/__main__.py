@@ -13,6 +13,7 @@ ALL = (
     "risk",
     "posteriors",
     "fleets",
+    "forecasts",
     "plans",
     "reading",
     "startup",

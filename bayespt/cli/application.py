@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from bayespt.cli import analyze, compare, demo, plan, sensitivity
+from bayespt.cli import analyze, compare, demo, forecast, plan, sensitivity
 from bayespt.cli.command import command
 from bayespt.cli.usage import Command, Commands
 from bayespt.version import __version__
@@ -19,7 +19,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80},
 )
 
-for function in (analyze.analyze, sensitivity.sensitivity, plan.plan, compare.compare, demo.demo):
+for function in (
+    analyze.analyze,
+    sensitivity.sensitivity,
+    forecast.forecast,
+    plan.plan,
+    compare.compare,
+    demo.demo,
+):
     app.command(cls=Command)(command(function))
 
 

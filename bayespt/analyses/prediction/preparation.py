@@ -16,7 +16,8 @@ from bayespt.inference.posteriors.prior_checks import assess, prior_weights
 from bayespt.inference.problem import Problem
 from bayespt.notes import note, sentence
 from bayespt.results import attributes
-from bayespt.samples import Fleet, Sample, as_data
+from bayespt.samples import Fleet, Sample, as_sample
+from bayespt.samples.base import Observed
 
 _FAR = 1.5
 """Every prediction passes the oldest age seen. From this many times that age, it is a caution."""
@@ -24,9 +25,9 @@ _FAR = 1.5
 
 def in_service(data: Any) -> Sample | Fleet:
     """The data, if they are of a kind whose units can be followed into the future."""
-    if not isinstance(data := as_data(data), Sample | Fleet):
+    if isinstance(data, Observed) and not isinstance(data, Sample | Fleet):
         raise DataError(sentence("forecast_kind", kind=type(data).__name__))
-    return data
+    return data if isinstance(data, Fleet) else as_sample(data, "data")
 
 
 def default_family(data: Sample | Fleet) -> str:

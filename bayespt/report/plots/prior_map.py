@@ -94,7 +94,9 @@ def _mark_flip(ax: Axes, x: Any, y: Any, result: xr.Dataset) -> list[Any]:
         x, y, result.probability.values, [result.attrs["level"]], colors=_FLIP, linewidths=2.5
     )
     side = "right" if result.meets[:, -1].sum() >= result.meets[:, 0].sum() else "left"
-    return [Line2D([], [], color=_FLIP, linewidth=2.5, label=f"Requirement met to the {side}")]
+    # Robust priors give way at both edges, so neither side need be the good one.
+    label = "The decision changes" if "doubt" in result.attrs else f"Requirement met to the {side}"
+    return [Line2D([], [], color=_FLIP, linewidth=2.5, label=label)]
 
 
 def _mark_best_fit(ax: Axes, x: Any, y: Any, result: xr.Dataset, by_mean: bool) -> list[Any]:
