@@ -7,18 +7,13 @@ import bayespt as bp
 
 
 def build(ages, end):
-    def logp(t, shape, scale):
-        """The log rate at each repair, less the count expected by the end."""
-        rates = shape / scale * (t / scale) ** (shape - 1)
-        return pm.math.log(rates).sum() - (end / scale) ** shape
-
     with pm.Model() as model:
         shape = pm.LogNormal("shape", mu=0, sigma=1)
         expected = pm.Gamma("expected", alpha=1, beta=0.01)  # the count by the end
         scale = pm.Deterministic("scale", end / expected ** (1 / shape))
         pm.Deterministic("mtbf", end / (shape * expected))
-        observed = np.asarray(ages, float)
-        pm.CustomDist("ages", shape, scale, logp=logp, signature="(),()->(n)", observed=observed)
+        rates = shape / scale * (np.asarray(ages, float) / scale) ** (shape - 1)
+        pm.Potential("repairs", pm.math.log(rates).sum() - expected)
     return model
 
 

@@ -11,6 +11,10 @@ SHOWN = {
     "insulating_fluid.py": ["p = 0.679", "3.8962", "closed-form mean: 2.9274"],
     "first_answer.py": ["2.67 times as far", "0.397", "Wrote first-answer.png"],
     "standby_valves.py": ["at most 0.1810", "Beta(a="],
+    "failure_modes.py": ["7 failed (seal 3, wear 4)", "gains most without: seal"],
+    # By hand: the shape is 8/Σ log(1500/age) = 0.4567, and the MTBF 1500/(8·0.4567).
+    "reliability_growth.py": ["Current MTBF: 411 hours", "Wrote growth.png"],
+    "warranty_claims.py": ["With the truncation: median life", "to inf"],
     "pumps.py": ["mu = 1.258954, nu = 0.822269", "1.9441"],
     "design_review.py": ["The prior is worth", "Wrote sensitivity.png"],
 }

@@ -75,7 +75,7 @@ def study(name, replications):
 
 def main():
     names = [word for word in sys.argv[1:] if word != "--quick"] or ROWS
-    replications = 9 if "--quick" in sys.argv else 300
+    replications = 9 if "--quick" in sys.argv else 500
     print(f"{'':37}{'bayespt':^27}{'Wald':^27}")
     print(f"{'':11} failures answered refused" + "    lower    upper     both" * 2)
     met = [study(name, replications // (3 if name.startswith("auto") else 1)) for name in names]

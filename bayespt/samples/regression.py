@@ -17,6 +17,7 @@ from bayespt.samples.formulas import Encoding, covariates_of
 from bayespt.samples.groups import Pooled, as_sample, parts_of
 from bayespt.samples.terms import Terms
 
+# A covariate with more than _MANY values in its first _HEAD rows was measured, not set.
 _HEAD, _MANY = 2000, 50
 _COLLINEAR = 1e-12
 """The least share of a term's variance that the terms before it must leave unexplained."""
@@ -167,7 +168,7 @@ class Regression(Observed):
         heads = (column[:_HEAD][self.units[:_HEAD]] for column in self.covariates.values())
         if any(pd.unique(head).size > _MANY for head in heads):
             return f"{held}, under more than {_MANY} conditions"
-        levels = np.count_nonzero(np.bincount(self.level_of_row[self.units]))
+        levels = int(np.count_nonzero(np.bincount(self.level_of_row[self.units])))
         return f"{held}, under {levels:,} condition{'s' * (levels != 1)}"
 
 

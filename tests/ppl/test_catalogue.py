@@ -102,6 +102,34 @@ def test_regression():
     assert natural_log_density(model, shape=SHAPE, level=0.2, slope=-1.5) == pytest.approx(wanted)
 
 
+def test_repairs():
+    """Given their number, which is Poisson, the ages are an ordered sample from a power law."""
+    ages, end, expected = np.sort(TIMES), 5.0, 3.2
+    wanted = stats.poisson.logpmf(ages.size, expected) + special.gammaln(ages.size + 1)
+    wanted += stats.powerlaw.logpdf(ages, SHAPE, scale=end).sum()
+    wanted += stats.lognorm.logpdf(SHAPE, 1) + stats.expon.logpdf(expected, scale=100)
+    found = natural_log_density(build("repairs", ages, end), shape=SHAPE, expected=expected)
+    assert found == pytest.approx(wanted)
+
+
+def test_modes():
+    modes, shape, scale = ["a", None, "b", "a"], np.array([0.8, 2.5]), np.array([3.0, 1.4])
+    wanted = stats.lognorm.logpdf(shape, 1, scale=1.5).sum()
+    wanted += stats.lognorm.logpdf(scale, 2, scale=max(TIMES)).sum()
+    for name, law in zip("ab", map(stats.weibull_min, shape, (0, 0), scale), strict=True):
+        wanted += np.where(np.equal(modes, name), law.logpdf(TIMES), law.logsf(TIMES)).sum()
+    found = natural_log_density(build("modes", TIMES, modes, 1), shape=shape, scale=scale)
+    assert found == pytest.approx(wanted)
+
+
+def test_truncated():
+    entry, seen_by, scale = 0.1, 5.0, 2.0
+    wanted = stats.truncweibull_min.logpdf(TIMES, SHAPE, entry / scale, seen_by / scale, 0, scale)
+    priors = stats.lognorm.logpdf([SHAPE, scale], 1, scale=[1.5, seen_by])
+    found = natural_log_density(build("truncated", TIMES, entry, seen_by), shape=SHAPE, scale=scale)
+    assert found == pytest.approx(wanted.sum() + priors.sum())
+
+
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.py")), ids=lambda path: path.stem)
 def test_each_script_builds_a_model_that_can_start(path, monkeypatch, capsys):
     def start(model, **_):

@@ -3,15 +3,18 @@
 from bayespt.report.plots.checks import probability
 from bayespt.report.plots.estimates import forest, reliability
 from bayespt.report.plots.fleets import shrinkage
+from bayespt.report.plots.forecasts import forecast
 from bayespt.report.plots.modes import modes
 from bayespt.report.plots.plans import pass_chance, trade
 from bayespt.report.plots.prior_map import sensitivity
 from bayespt.report.plots.repairs import repairs
 from bayespt.report.plots.risk import coverage, efficiency, length
+from bayespt.report.plots.shape_priors import shape_sensitivity
 
 __all__ = [
     "coverage",
     "efficiency",
+    "forecast",
     "forest",
     "length",
     "modes",
@@ -20,6 +23,7 @@ __all__ = [
     "reliability",
     "repairs",
     "sensitivity",
+    "shape_sensitivity",
     "shrinkage",
     "trade",
 ]
