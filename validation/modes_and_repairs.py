@@ -2,10 +2,10 @@
 
     python validation/modes_and_repairs.py [--quick] [ROW ...]
 
-The data are drawn without the package. Beside ours stands Wald's interval on the log of the
-target, for the same samples. Samples that get no answer, as when a mode has not struck, are counted
-apart. The script exits non-zero if an interval holds less than 92% of the time, or one end of it
-less than 95%, by a binomial test at 2.5%.
+The data are Weibull, and are drawn without the package. Beside ours stands Wald's interval on the
+log of the target, for the same samples. Samples without a fit, as when a mode has not struck, are
+counted apart. The script exits non-zero if an interval holds less than 92% of the time, or one end
+of it less than 95%, by a binomial test at 2.5%.
 """
 
 import sys
@@ -59,15 +59,16 @@ ROWS = {
     "clock-5": partial(repairs, shape=0.6, failures=5, ends=(1,)),
     "clock-15": partial(repairs, shape=2, failures=15, ends=(1,)),
     "pooled-8": partial(repairs, shape=2, failures=8, ends=(0.4, 0.7, 1)),
+    "auto-modes-6": partial(modes, shapes=(0.8, 3), failures=6),
+    "auto-modes-24": partial(modes, shapes=(0.7, 1.5, 4), failures=24),
 }
 
 
-def intervals(data, target, seed):
+def intervals(data, family, target, seed):
     """Our interval and Wald's, each as (lower, upper). For modes, the last cell is all of them."""
-    ours, wald = (
-        bp.estimate(data, "weibull", target, estimators="mle", test=test, cautions=False, seed=seed)
-        for test in ("auto", "wald")
-    )
+    row = "bayes" if family == "auto" else "mle"
+    ours = bp.estimate(data, family, target, estimators=row, cautions=False, seed=seed)
+    wald = bp.estimate(data, "weibull", target, estimators="mle", cautions=False, test="wald")
     estimate, upper = wald.estimate.values.flat[-1], wald.upper.values.flat[-1]
     on_logs = estimate * np.exp(np.array([-1, 1]) * (upper / estimate - 1))
     return [(ours.lower.values.flat[-1], ours.upper.values.flat[-1]), on_logs]
@@ -78,7 +79,7 @@ def study(name, replications):
     for seed in range(replications):
         data, target, truth = ROWS[name](rng)
         try:
-            found = intervals(data, target, seed)
+            found = intervals(data, "auto" if "auto" in name else "weibull", target, seed)
         except bp.NoEstimateError:
             continue
         held.append([[lower <= truth, truth <= upper] for lower, upper in found])

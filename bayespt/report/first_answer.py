@@ -29,6 +29,8 @@ def first_answer(
     given = options(family)
     theta = isinstance(target, Power) or getattr(given.get("prior"), "at", 1.0) is None
     one_family = theta or any(given.get(n, v) != v for n, v in _OF_ONE_FAMILY.items())
+    if one_family and not named and as_averaged(family):
+        given = options(family := "weibull")
     average = not named and not one_family and kind.averages(data)
     overview = target is None and not one_family and given.get("guess") is None
     overview = overview and kind.has_overview(data)

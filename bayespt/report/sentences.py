@@ -228,7 +228,7 @@ def family(findings: Findings) -> str:
     """The family, or those that are averaged."""
     if not findings.averaged:
         return str(findings.result.attrs.get("family", ""))
-    if "family" not in findings.result.dims:
+    if "family" not in findings.result.dims and not findings.data.n_failed:
         return "not known, and these data cannot choose one"
     *others, last = map(str, findings.families)
     return "averaged over " + " and ".join(filter(None, [", ".join(others), last]))

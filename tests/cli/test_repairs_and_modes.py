@@ -45,6 +45,18 @@ def test_the_mean_cumulative_count_divides_by_the_systems_still_watched():
     assert steps.get_xydata().tolist() == [[0, 0], [1, 0.5], [1.5, 1], [3, 2], [4, 2]]
 
 
+@pytest.mark.parametrize(
+    ("options", "family", "row"),
+    [("", "averaged over weibull", "bayes"), ("--test wald", "weibull", "mle")],
+)
+def test_modes_are_averaged_unless_an_option_needs_one_family(tmp_path, options, family, row):
+    found = analyze(tmp_path, MODES, f"--mode mode {options} --out {tmp_path}/m.html")
+    assert {each["estimator"] for each in found["estimates"]} == {row}
+    page = (tmp_path / "m.html").read_text(encoding="utf-8")
+    assert f">{family}" in page
+    assert "Parameters" in page
+
+
 def test_each_mode_can_have_its_own_shape(tmp_path):
     options = (
         f"--mode mode --set shape=2 --set seal.shape=1 --reliability 400 --out {tmp_path}/m.html"

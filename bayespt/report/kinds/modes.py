@@ -30,7 +30,7 @@ class Competing(Kind):
     holds = Modes
     design = "Lifetimes with the mode of each failure, which ends the unit's run for every mode"
     assumes = "The modes are independent of each other, and so are the units"
-    default_family = "weibull"
+    default_family = "auto"
 
     def subject(self, target: Target) -> str:
         assert isinstance(target, Series)
@@ -117,10 +117,12 @@ def _cells(rows: xr.Dataset, most: int) -> tuple[list[str], list[tuple[list[str]
 
 
 def _parameters(findings: Findings) -> list[tables.Table]:
-    if findings.averaged or not any(family.free for family in findings.families):
+    """Those of the family, or of the first that is averaged."""
+    if not any(family.free for family in findings.families):
         return []
+    family = findings.families[0] if findings.averaged else findings.family
     try:
-        fitted = fit(findings.data, findings.family, level=findings.level)
+        fitted = fit(findings.data, family, level=findings.level)
     except NoEstimateError:
         return []
     rows = [
@@ -130,7 +132,8 @@ def _parameters(findings: Findings) -> list[tables.Table]:
         if not (name.endswith("theta") or np.isnan(ends["estimate"]))
     ]
     alone = ", from the data alone" * bool(findings.priors)
-    title = f"Parameters{alone}, with {percent(findings.level)} intervals"
+    which = f" ({family})" if findings.averaged else ""
+    title = f"Parameters{which}{alone}, with {percent(findings.level)} intervals"
     return [tables.Table(title, ["mode", "", *ENDS], rows)]
 
 
