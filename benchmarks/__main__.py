@@ -9,6 +9,7 @@ from pathlib import Path
 ALL = (
     "peers",
     "fits",
+    "regression",
     "bands",
     "risk",
     "posteriors",
@@ -16,6 +17,7 @@ ALL = (
     "forecasts",
     "plans",
     "reading",
+    "report",
     "startup",
     "accuracy",
 )
