@@ -107,7 +107,7 @@ class Observations:
         """Pairs of observations, as two rows, whose weights rest on the first not being later."""
         pairs = [np.empty((2, 0), dtype=np.int64)]
         for part, span in self._spans:
-            if not part.independent_rows:
+            if not part.independent_rows and part.stopped != "time":  # flagged ones cannot change
                 order = self._own(span).start + np.argsort(part.terms.time, kind="stable")
                 pairs.append(np.stack([order[:-1], order[1:]]))
         return np.concatenate(pairs, axis=1)

@@ -10,10 +10,11 @@ from bayespt.arrays import Values
 from bayespt.errors import DataError
 from bayespt.families import FamilyLike, Law, LifeFamily, as_family
 from bayespt.likelihood import check_support
+from bayespt.notes import sentence
 from bayespt.ppl.distributions import lifetimes_variable, observed_variable
 from bayespt.ppl.observations import Observations
 from bayespt.ppl.tensors import PYTENSOR, provided, symbolic, tensor
-from bayespt.samples import Complete, Fleet, Pair, Sample, as_data
+from bayespt.samples import Complete, Fleet, Modes, Pair, Sample, as_data
 
 
 def observe(
@@ -53,6 +54,8 @@ def observe(
         raise DataError("bp.observe adds to a PyMC model. Call it inside `with pm.Model():`.")
     if data is not None and isinstance(as_data(data), Pair):
         raise DataError("Observe pair.strength and pair.stress separately, each with its own θ.")
+    if isinstance(data, Modes):
+        raise DataError(sentence("observe_modes"))
     if data is not None and data.on_demand:
         raise DataError("Demands are binomial counts. Observe them with pm.Binomial.")
     if (theta is None) == (log_theta is None):

@@ -51,8 +51,9 @@ def posterior(
     The variables are `theta`, `log_theta` and each free parameter; `mu`, `log_mu` and `nu` in the
     hierarchical model; and the `targets`, as `reliability`, `hazard`, `mean_life`,
     `life_quantile`, `theta_power` and `stress_strength`. In a Pair, what belongs to one side ends
-    in `_strength` or `_stress`. The notes are in ``result.posterior.attrs``, and a failed
-    diagnostic is a `ReliabilityWarning` as well.
+    in `_strength` or `_stress`. A failure mode's variables end in its name, with underscores for
+    spaces and slashes, and the targets are for all modes together. The notes are in
+    ``result.posterior.attrs``, and a failed diagnostic is a `ReliabilityWarning` as well.
 
     A robust prior adds `prior_weight`, whose mean is the weight that it kept. With `family="auto"`
     the draws are exact and hold the targets alone; the coordinate `family` says which family each

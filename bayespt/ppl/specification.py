@@ -1,5 +1,6 @@
 """A checked Bayesian problem and the names of its unknowns, common to exact draws and NUTS."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -9,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from bayespt.arrays import NUMPY, Array, Namespace, Values, floats, with_limits
-from bayespt.errors import NoEstimateError
+from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import Law, LifeFamily
 from bayespt.inference.demands import outcomes_of
 from bayespt.inference.fleets.hierarchy import Hierarchy
@@ -39,7 +40,7 @@ class Specification:
 
     @classmethod
     def of(cls, data: Any, family: Any, prior: Any, shape_priors: Any) -> "Specification":
-        problem = Problem.of(data, family, prior, shape_priors, average=True)
+        problem = _with_plain_names(Problem.of(data, family, prior, shape_priors, average=True))
         if problem.data.on_demand:
             return DemandSpecification.checked(problem)
         for group in problem.groups:
@@ -218,6 +219,16 @@ class DemandSpecification(Specification):
 def steering(group: Group) -> Prior:
     """The prior by which the sampler is placed: of a robust one, the part that is flat."""
     return group.prior.parts[-1][1]
+
+
+def _with_plain_names(problem: Problem) -> Problem:
+    """A mode names variables, in which PyMC allows no slash or colon, and NetCDF no space."""
+    groups = tuple(replace(g, name=re.sub(r"[\s/:]+", "_", g.name)) for g in problem.groups)
+    names = [group.name for group in groups]
+    pairs = zip(problem.groups, names, strict=True)
+    if alike := [repr(group.name) for group, name in pairs if names.count(name) > 1]:
+        raise DataError(sentence("modes_alike", names=" and ".join(alike)))
+    return replace(problem, groups=groups)
 
 
 def _with_settled_priors(problem: Problem) -> Problem:

@@ -69,15 +69,16 @@ def summary(
 def loo(posterior: compat.Posterior, *, var_name: str | None = None) -> Any:
     """ArviZ's leave-one-out estimate of predictive accuracy, leaving out one unit at a time.
 
-    It is refused for records, Type II and progressive samples, whose observations depend on each
-    other. For a model of your own, call `pm.compute_log_likelihood` first, and give `var_name` if
-    it has several observed variables.
+    It is refused for records, repairs, Type II and progressive samples, whose observations depend
+    on each other, and for right-truncated lives. For a model of your own, call
+    `pm.compute_log_likelihood` first, and give `var_name` if it has several observed variables.
     """
     groups = compat.to_groups(posterior)
     design = _variables(groups, None).attrs.get("observations")
     dependent = (
-        "Leave-one-out needs independent observations. Records, and the failures of a Type II or "
-        "progressive test, depend on each other. Compare families with bp.rank_families instead."
+        "Leave-one-out needs independent observations. Records, repairs, and the failures of a "
+        "Type II or progressive test, depend on each other, and it is not offered for right-"
+        "truncated lives. Compare families with bp.rank_families instead."
     )
     if design == "dependent":
         raise NoEstimateError(dependent)
