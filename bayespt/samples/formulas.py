@@ -98,6 +98,7 @@ class Encoding:
         self._spec = found.model_spec
         self.names = tuple(name.replace("[T.", "[") for name in self._spec.column_names)
         self.matrix = floats(found)
+        self._ends = {name: column[[0, -1]] for name, column in covariates.items()}
 
     @cached_property
     def categories(self) -> set[str]:
@@ -108,7 +109,15 @@ class Encoding:
 
     def at(self, covariates: Mapping[str, Any], size: int) -> Array:
         """The terms at other values of the covariates."""
-        return floats(self._evaluate(covariates, size))
+        # Two rows of the data go along, and change if a term takes a statistic of its column.
+        both = {
+            name: pd.concat([pd.Series(ends), pd.Series(covariates[name])], ignore_index=True)
+            for name, ends in self._ends.items()
+        }
+        found = floats(self._evaluate(both, size + 2))
+        if not np.allclose(found[:2], self.matrix[[0, -1]], rtol=1e-9, atol=1e-12):
+            raise DataError(sentence("formula_across_rows", formula=self.formula))
+        return found[2:]
 
     @with_limits
     def _evaluate(self, covariates: Mapping[str, Any], size: int) -> Any:

@@ -11,6 +11,7 @@ from bayespt import arguments
 from bayespt.arrays import Array
 from bayespt.errors import DataError
 from bayespt.families import Law
+from bayespt.notes import sentence
 from bayespt.samples import columns
 from bayespt.samples.base import Observed, PivotSide, Sample
 from bayespt.samples.censored import Exposure, exposure_terms
@@ -29,6 +30,8 @@ def as_sample(given: Any, place: str) -> Sample:
             f"{place} must be one sample here, not Modes. Give one mode, as in data[name], or "
             "data.pooled to ignore the modes."
         )
+    if isinstance(given, Observed) and given.scheme == "regression":
+        raise DataError(sentence("not_with_covariates", place=place))
     if isinstance(given, Fleet | Pair):
         part = "fleet[name]" if isinstance(given, Fleet) else "pair.strength"
         raise DataError(

@@ -55,3 +55,22 @@ def test_refusals_name_the_cause(changed, formula, cause):
 def test_rows_that_depend_on_each_other_share_their_covariates():
     with pytest.raises(bp.DataError, match="TypeII sample depend"):
         bp.Regression(bp.TypeII([1, 2, 3, 4], n=9), FRAME, "c")
+
+
+def test_a_term_keeps_its_meaning_at_another_condition():
+    times, c = np.array([310, 520, 1400, 2000]), FRAME["c"]
+
+    def median(formula):
+        data = bp.Regression(bp.Complete(times), FRAME, formula)
+        return bp.estimate(data, "lognormal", bp.Quantile(0.5), at={"c": 40}).estimate.item()
+
+    wanted = np.exp(np.polyval(np.polyfit(c, np.log(times), 1), 40))
+    assert median("center(c)") == pytest.approx(wanted)
+    with pytest.raises(bp.DataError, match="whole column"):
+        median("I(c - c.mean())")
+
+
+@pytest.mark.parametrize("analysis", [bp.remaining_life, bp.goodness_of_fit])
+def test_analyses_of_one_sample_say_that_they_take_no_covariates(analysis):
+    with pytest.raises(bp.DataError, match="units of one condition"):
+        analysis(bp.Regression(LIVES, FRAME, "c"))
