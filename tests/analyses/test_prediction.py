@@ -67,3 +67,30 @@ def test_what_cannot_be_predicted_is_refused():
         bp.predict_failures(bp.Exposure(0, 5), period=1)
     with pytest.raises(bp.DataError, match="Check the period"):
         bp.predict_failures(bp.Exposure(3, 5), period=1e15)
+
+
+QUICKENING = bp.Repairs([30, 35, 37, 38, 39, 39.5], end=40)
+
+
+@pytest.mark.parametrize(
+    ("predict", "data"),
+    [
+        (bp.predict_failures, QUICKENING),
+        (bp.remaining_life, QUICKENING),
+        (bp.forecast, QUICKENING),
+        (bp.forecast, bp.Fleet({"A": QUICKENING, "B": QUICKENING})),
+    ],
+)
+def test_a_constant_rate_of_repairs_is_cautioned_against_a_trend(predict, data):
+    copies = len(data) if isinstance(data, bp.Fleet) else 1
+    p_value = 2 * stats.gamma.cdf(copies * np.log(40 / QUICKENING.times).sum(), copies * 6)
+    notes = " ".join(predict(data, "exponential", period=5).attrs["notes"])
+    assert f"rises with age (p = {p_value:.2g}), but this answer takes it as constant" in notes
+    assert "still working" not in notes
+
+
+def test_refusals_say_what_the_data_are():
+    with pytest.raises(bp.DataError, match="Demands have no ages"):
+        bp.predict_failures(bp.Demands(1, 20), period=5)
+    with pytest.raises(bp.DataError, match=r"bp\.Repairs"):
+        bp.forecast(bp.Complete([10, 21, 29]))

@@ -61,16 +61,18 @@ def predict_failures(
     period = arguments.single("period", period, arguments.positive)
     count = None if units is None else arguments.single("units", units, arguments.whole)
     tails = Tails.of(arguments.single("level", level, arguments.probability), side)
+    service = Service.of(data, count)
     posterior, attrs = prepared(
         "predict_failures", data, family, prior, shape_priors, period=period, level=level, side=side
     )
     if data.exponential_only:
         forecast = _replaced(posterior, period * (count or 1), tails)
     else:
-        service = Service.of(data, count).required(data, "Give units=, a number of new ones.")
+        service = service.required("Give units=, a number of new ones.")
         service, total = service.merged(service.ages)[0], service.counts.sum()
         plural = "s" * int(total != 1)
-        whose = f"new unit{plural}" if count else f"unit{plural} still working, if kept in service"
+        state = "with repairs" if data.repairable else "still working"
+        whose = f"new unit{plural}" if count else f"unit{plural} {state}, if kept in service"
         forecast = _simulated(posterior, service, period, tails, generator(seed))
         forecast.notes.append(note("prediction_units", counts=total, whose=whose))
     attrs["notes"] += forecast.notes

@@ -150,7 +150,7 @@ def _covered(
     if new and isinstance(data, Fleet):
         raise DataError(sentence("forecast_new_fleet"))
     remedy = sentence("forecast_pool" if isinstance(data, Fleet) else "forecast_give_units")
-    service, notes = Service.of(data, new).required(data, remedy), []
+    service, notes = Service.of(data, new).required(remedy), []
     if warranty is not None:
         if service.fate == "replaced":
             raise DataError(sentence("forecast_no_ages"))

@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayespt.analyses.estimation.cautions import misfits
 from bayespt.analyses.prediction.futures import Batches, fleet_batches, sample_batches
-from bayespt.analyses.prediction.preparation import integrated, labelled, refusing
+from bayespt.analyses.prediction.preparation import integrated, labelled, refusing, trend_cautions
 from bayespt.analyses.prediction.service import Service
 from bayespt.arrays import Seed, floats
 from bayespt.inference.fleets import intervals
@@ -71,6 +71,7 @@ def outlook_of(
 def _of_fleet(fleet: Fleet, problem: Problem) -> Outlook:
     family, given = problem.family, problem.groups[0].shape_priors
     units, notes = Units.of(fleet, family), [*assess(problem)[0], *problem.notes]
+    notes += trend_cautions(problem)
     if problem.priors is None:
         hierarchy = Hierarchy(fleet, family, given)
         nodes = hierarchy.nodes

@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 
 from bayespt.analyses.estimation.averaged import HEEDED
+from bayespt.analyses.trend import trend_of
 from bayespt.arrays import Array
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import FamilyLike
 from bayespt.inference.posteriors.joint import ExactPosterior, required_posterior
 from bayespt.inference.posteriors.prior_checks import assess, prior_weights
 from bayespt.inference.problem import Problem
-from bayespt.notes import note, sentence
+from bayespt.notes import coded, note, sentence
 from bayespt.results import attributes
 from bayespt.samples import Fleet, Sample, as_sample
 from bayespt.samples.base import Observed
@@ -48,6 +49,11 @@ def beyond_the_data(data: Sample | Fleet, age: float) -> list[str]:
     return [note("prediction_beyond", age=age, oldest=oldest)] if age > _FAR * oldest else []
 
 
+def trend_cautions(problem: Problem) -> list[str]:
+    """A caution if repairs are taken to come at a constant rate, and clearly do not."""
+    return [*coded(trend_of(problem)[0], "trend_ignored")]
+
+
 @contextmanager
 def refusing() -> Iterator[None]:
     """Give the reason that there is no posterior a sentence to stand in."""
@@ -61,7 +67,7 @@ def integrated(problem: Problem) -> tuple[ExactPosterior, list[str]]:
     """The posterior, and the notes on it and its priors."""
     with refusing():
         posterior = required_posterior(problem)
-    notes = [*assess(problem)[0], *posterior.notes, *problem.notes]
+    notes = [*assess(problem)[0], *posterior.notes, *problem.notes, *trend_cautions(problem)]
     return posterior, notes + prior_weights(problem, posterior)[0]
 
 

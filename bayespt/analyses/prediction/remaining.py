@@ -76,7 +76,7 @@ def remaining_life(
         period = arguments.single("period", period, arguments.positive)
     found: dict[str, Any] = {}
     if ages is None:
-        working = service.required(data, "Give ages=, with 0 for a new one.").merged(service.ages)
+        working = service.required("Give ages=, with 0 for a new one.").merged(service.ages)
         ages, found["counts"] = working[0].ages, ("age", working[0].counts.astype(int))
     elif (ages := np.atleast_1d(arguments.non_negative("ages", ages))).ndim > 1:
         raise DataError("ages must be a number or a flat sequence.")

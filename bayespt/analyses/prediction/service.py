@@ -8,7 +8,7 @@ import numpy as np
 from bayespt.arrays import Array, floats
 from bayespt.errors import DataError
 from bayespt.notes import sentence
-from bayespt.samples import Fleet, Records, Sample, parts_of, unit_of_row
+from bayespt.samples import Fleet, Sample, parts_of, unit_of_row
 
 _BINS = 256
 """Bins of about 2% in age, whose means give the expected failures to about 0.1%."""
@@ -52,12 +52,11 @@ class Service:
             return cls(floats([0]), floats([new]), np.zeros(1, int), np.zeros(1, int), fate)
         return cls(ages, counts, groups[rows], rows, fate)
 
-    def required(self, data: Sample | Fleet, remedy: str) -> Self:
+    def required(self, remedy: str) -> Self:
         """Itself, if any unit is in service."""
         if self.ages.size:
             return self
-        records = sentence("prediction_records") if isinstance(data, Records) else ""
-        raise DataError(f"No unit of this sample is still working. {remedy} {records}".strip())
+        raise DataError(sentence("prediction_none_working", remedy=remedy))
 
     def __getitem__(self, index: Array | slice) -> Self:
         columns = ("ages", "counts", "groups", "rows")
