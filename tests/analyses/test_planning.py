@@ -215,6 +215,7 @@ SHIFTED = bp.family("shifted_exponential", location=500)
         (R, 1, {}, "between 0 and 1"),
         (R, 0.9, {"units": 5, "duration": 5}, "either"),
         (bp.Mean(), 5, {}, "either"),
+        (bp.MTBF(), 5, {"units": 1}, r"bp\.Mean"),
         (R, 0.9, {"family": "weibull", "duration": 5}, "needs the shape"),
         (R, 0.9, {"shape_range": (1, 2)}, "one free parameter"),
         (R, 0.9, {"family": "weibull", "shape_range": (2, 1)}, "lower first"),

@@ -18,7 +18,15 @@ from bayespt.notes import note, sentence
 from bayespt.priors import Beta, InvertedGamma, Prior
 from bayespt.results import Grid, attributes
 from bayespt.samples.demands import ONE_DEMAND
-from bayespt.targets import FailureProbability, LifeTarget, Quantile, Reliability, Target, as_target
+from bayespt.targets import (
+    MTBF,
+    FailureProbability,
+    LifeTarget,
+    Quantile,
+    Reliability,
+    Target,
+    as_target,
+)
 
 MOST_ALLOWED = 1000
 MOST_UNITS = 1e12
@@ -81,6 +89,8 @@ def plan_test(
     target, family = as_target(target), as_family(family)
     if not isinstance(target, LifeTarget) or any(map(np.ndim, target.arguments.values())):
         raise DataError(sentence("plan_one_target"))
+    if isinstance(target, MTBF) and target.t is None:
+        raise DataError(sentence("plan_mtbf"))
     requirement = arguments.single("requirement", requirement, target.check)
     level = arguments.single("level", level, arguments.probability)
     on_demand, described = isinstance(target, FailureProbability), str(family)
