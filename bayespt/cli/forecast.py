@@ -66,13 +66,14 @@ class Known:
     ] = None
     mean: Annotated[bool, option("The mean life.", "--mean")] = False
     rate: Annotated[bool, option("The constant failure rate.", "--rate")] = False
+    hazard: Annotated[options.Text, option("The failure rate at age T.", metavar="T")] = None
 
     def prior(self, belief: options.Belief, family: Any, shape_priors: Any) -> Any:
         target: Any = options.Wanted(**asdict(self)).build(family)
         if (target is None) != (belief.prior_range is None):
             raise DataError(
-                "--prior-range goes with one of --reliability, --b-life, --mean and --rate, as in "
-                "--reliability 1000 --prior-range 0.9 0.99."
+                "--prior-range goes with one of --reliability, --b-life, --mean, --rate and "
+                "--hazard, as in --reliability 1000 --prior-range 0.9 0.99."
             )
         return belief.build(target, family, shape_priors)
 

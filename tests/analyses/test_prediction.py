@@ -94,3 +94,13 @@ def test_refusals_say_what_the_data_are():
         bp.predict_failures(bp.Demands(1, 20), period=5)
     with pytest.raises(bp.DataError, match=r"bp\.Repairs"):
         bp.forecast(bp.Complete([10, 21, 29]))
+
+
+def test_a_total_of_running_time_does_not_stand_for_units_in_service():
+    total = bp.Exposure(3, 40)
+    alone, several = (bp.forecast(total, period=10, periods=1, units=n) for n in (None, 8))
+    said = ["so this is for one" in " ".join(each.attrs["notes"]) for each in (alone, several)]
+    assert said == [True, False]
+    assert several.estimate.item() == pytest.approx(8 * 10 * 3 / 40, rel=0.02)
+    with pytest.raises(bp.DataError, match="each kind"):
+        bp.forecast(bp.Fleet({"A": total, "B": bp.TypeII([5, 9], n=9)}))

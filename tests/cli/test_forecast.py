@@ -52,6 +52,16 @@ def test_json_with_no_family_averages_and_takes_a_robust_prior(run_json):
     assert [each["code"] for each in found["cautions"]].count("prediction_beyond") == 1
 
 
+def test_a_range_for_the_hazard_is_one_for_the_reliability(run_json, field):
+    # With a shape of 2, h(1000) = 2·H(1000)/1000.
+    ranges = (
+        "--hazard 1000 --prior-range 0.001 0.004",
+        (f"--reliability 1000 --prior-range {np.exp(-2)} {np.exp(-0.5)}"),
+    )
+    one, other = (run_json(f"forecast field.csv {SQUARE} --periods 1 {each}") for each in ranges)
+    assert one["periods"][0]["estimate"] == pytest.approx(other["periods"][0]["estimate"])
+
+
 def test_a_fleet_of_counts(run_json):
     found = run_json("forecast pumps.csv --period 2 --periods 1")
     assert (found["family"], str(found["at_risk"][0]["unit"])) == ("exponential", "10")

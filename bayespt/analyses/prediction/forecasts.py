@@ -160,6 +160,8 @@ def _covered(
         expired, service = service.counts[~covered].sum(), service[covered]
         notes.append(note("forecast_warranty", warranty=warranty))
         notes += [note("forecast_expired", expired=expired)] * bool(expired)
+    if service.fate == "replaced" and not (new or isinstance(data, Fleet)):
+        notes.append(note("forecast_one_unit"))
     count = service.counts.sum()
     whose = f"{count:,.0f} {'new ' * bool(new)}unit{'s' * int(count != 1)}"
     codes = {"lost": "forecast_lost", "repaired": "forecast_repaired", "replaced": "forecast_rate"}

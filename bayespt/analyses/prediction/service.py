@@ -37,6 +37,8 @@ class Service:
         terms, groups = data.terms, unit_of_row(data)
         fate: Literal["lost", "repaired", "replaced"] = "lost"
         if data.exponential_only:
+            if isinstance(data, Fleet) and data.n_censored:
+                raise DataError(sentence("prediction_mixed"))
             fate, rows = "replaced", np.unique(groups, return_index=True)[1]
             ages, counts = np.zeros(rows.size), np.ones(rows.size)
         elif any(repaired := [part.repairable for part in parts_of(data)]):
