@@ -137,6 +137,8 @@ _SENSES = {
     "|ausgefallen|bruch |panne|defaillan| fall[ao]s? |falha|guast|averia|故障|失效"
     "| (not ok|nok|n event) ",
     "repair": "repair|repara|ripara|work order",
+    "upkeep": "prevent|(?<!un)(?<!non )(?<!not )(schedul|planned|geplant)|routine|upgrade"
+    "|^ (pm|inspection) $",
     "censored": "(?<!un)(?<!not )censor|censur|suspen|zensiert|runout|withdraw",
     "surviving": "surviv(?!al)|remaining| working | alive |uberleb|intakt|unfailed|not failed"
     "|^ (still )?(running|operating) $",
@@ -152,7 +154,9 @@ _SENSES = {
     "shipped": "shipped|shipments?| sold | sales |delivered|geliefert|verkauft|vend[ui]",
     "time": " (time|times|life|lifetime|duration|age|ttf|temps|duree|tiempo|tempo|vida|durata"
     "|mileage|runtime|uptime) |zeit |dauer |odomet|cycles |stunden |kilomet",
-    "no life": "down ?time|outage|(repair|lead) (time|hours|duration)|to repair|warranty| per ",
+    "no life": "down ?time|outage|(repair|lead) (time|hours|duration)|to repair|warranty"
+    "| per (?!unit|item|device|part|piece|sample|specimen)",
+    "each": " (per|each) ",
     "total": "total|exposure|gesamt| (fleet|unit|device|component|drive) (hours|days|years) ",
     "running": "operat|running| run |service|runtime|uptime|betrieb|lauf|运行|fonctionnement",
     "cumulative": " cum |[ck]umul",
@@ -239,7 +243,9 @@ def senses(header: str) -> frozenset[str]:
     units += [word for word in words.split()[1:][-1:] if word in ("h", "d", "hour", "cycle")]
     if UNITS.keys() & units:
         found |= {"time", "unit of time"}
-    if _PHYSICAL.search(header) and "=" not in header:
+    if "%" in header and found & {"failure", "surviving"}:
+        found.add("share")
+    elif _PHYSICAL.search(header) and "=" not in header:
         found.add("physical")
     return frozenset(found | ({"money"} if _MONEY.search(header) else set()))
 

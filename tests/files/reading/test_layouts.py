@@ -9,6 +9,7 @@ import bayespt as bp
 from bayespt.notes import as_note
 from tests.files.reading.corpus import parsed, summary
 from tests.files.reading.layouts import reading
+from tests.files.reading.test_corpus import following
 
 READOUTS = "Hours,Sample size,Failures / 168,77,1 / 500,77,1 / 1000,77,3"
 REGISTER = "tag,installed,failure date / a,2023-01-01,2023-01-11 / b,2023-01-21,"
@@ -43,6 +44,18 @@ SYSTEMS = {"A": bp.Repairs([100, 400], 800), "B": bp.Repairs([300], 500), "C": b
          "F 1*2 2*2 3; S 4 5"),
         ("record / 1 / 4 / 9", {"scheme": "lifetimes"}, "F 1 4 9"),
         ("time / 3d 4h / 2d / 90 min", {}, "F 76 48 1.5"),
+        ("2023-03,2023-02,Sold,M / 2,1,50,2023-01 / 3,,40,2023-02", {},
+         "I 0-1*4 1-2*2; S 2*47 1*37"),
+        # A spreadsheet shows 1 January 2023 as 44927.
+        ("installed,failure date / 44927,44937.5 / 44947,", {"as_of": "2023-01-31"},
+         "F 10.5; S 10"),
+        ("Year installed,Year failed / 2001,2002 / 2001,", {"as_of": "2003-07-01"}, "F 365; S 730"),
+        ("Year installed,Year failed / 2001,2002 / 2001,9999 / 2002,0", {"as_of": "2003-07-01"},
+         "F 365; S 730 365"),
+        ("Install year,Failure year / 2001,2004", {"start": 1, "end": 2}, "F 3"),
+        ("Install year,Failure year,Age / 2001,2004,3 / 2002,2009,7", {}, "F 3 7"),
+        ("Truck,Odometer,Event / A,2,repair / A,3,PM / A,6,repair / A,9,end / B,4,PM / B,5,PM",
+         {"failed": "repair"}, "repairs 2/14"),
     ],
 )  # fmt: skip
 def test_answers(lines, options, answer):
@@ -65,6 +78,7 @@ def test_answers(lines, options, answer):
         ("time,event / 5,Interval / 7,Right", {}, "Line 2.* needs two times"),
         ("failures,n,suspensions,qty / 5,2,7, / 6,1,8,3", {}, "Line 2.* no count"),
         (REGISTER, {}, "Line 3.*--as-of"),
+        ("Start,End,Date / 11000,20000,44927 / 15000,30000,44930", {}, "numbers, not dates"),
         (REGISTER, {"as_of": "2023-01-15"}, "Line 3.* comes after --as-of"),
         (REGISTER, {"as_of": "02/03/2023"}, "as in 2024-01-31"),
         (REGISTER, {"as_of": "today"}, "as in 2024-01-31"),
@@ -106,10 +120,51 @@ def test_refusals(lines, options, message):
         ("M,Sold,Mar,Apr / Jan,50,1,2 / Feb,40,2,3 / Mar,9,,1", "read_chart_begins_late"),
         ("installed,removed,hours / 2020-01-01,2021-01-01,50 / 2020-01-01,,90", "read_dated"),
         ("id,time / A,5 / A,9 / B,4 / B,6", "read_maybe_log"),
+        ("Year installed,Year failed / 2001,2002 / 2001,2005", "read_years"),
     ],
 )
 def test_cautions(lines, code):
     assert code in [as_note(caution).code for caution in reading(lines).cautions]
+
+
+@pytest.mark.parametrize(
+    ("lines", "options", "answer"),
+    [
+        ("Year,Fleet hours,Removals / 2019,80,2 / 2020,90,3", {}, "exposure 5/170"),
+        ("Hours,Removals / 90,2 / 80,3", {}, "exposure 5/170"),
+        ("Site,Population,Hours per unit,Failures / N,4,90,2 / S,2,70,1", {}, "exposure 3/500"),
+        ("Hours,Cause / 1,Wear / 2,Preventive / 3,Unscheduled / 4,Suspended", {}, "F 1 3; S 2 4"),
+        ("Truck,Odometer,Work / A,2,Corrective / A,3,Preventive / A,6,Corrective / B,5,PM", {},
+         "repairs 2/11"),
+        ("installed,removed,why / 2023-01-01,2023-01-04,Leak / 2023-01-01,2023-01-08,Upgrade", {},
+         "F 3; S 7"),
+        ("installed,failure date,scrapped / 2023-01-01,2023-01-04, / 2023-01-01,,2023-01-08"
+         " / 2023-01-01,,", {"as_of": "2023-01-31"}, "F 3; S 7 30"),
+        ("Event,Time / 1,41 / 2,22 / 3,96", {}, "F 41 22 96"),
+        ("Failure #,Hours / 1,22 / 2,41 / 3,96", {}, "repairs 3/96"),
+        ("Cycles,Remarks / 12, / 45, / 100,runout", {}, "F 12 45; S 100"),
+    ],
+)  # fmt: skip
+def test_a_question_or_a_caution_leads_to_the_answer(lines, options, answer):
+    try:
+        said = " ".join(reading(lines, **options).cautions)
+    except bp.DataError as error:
+        said = str(error)
+    offered = [
+        read for given, _, _, read in following(lines, options) if f"{[*given][-1]}=" in said
+    ]
+    assert parsed(answer) in [summary(read.data) for read in offered if not isinstance(read, str)]
+
+
+def test_a_share_that_failed_is_no_stress():
+    cautions = reading("Hours,Cum % failed / 100,3 / 200,5").cautions
+    assert [as_note(caution).code for caution in cautions] == ["read_unused_unflagged"]
+
+
+def test_a_mode_is_the_same_however_it_is_typed():
+    lines = "hours,mode / 1,Seal / 2,SEAL / 3,seal. / 4,A+ / 5,A- / 6,"
+    modes = ["Seal", "Seal", "Seal", "A+", "A-", None]
+    assert reading(lines).data == bp.Modes([1, 2, 3, 4, 5, 6], modes)
 
 
 def test_a_stress_is_no_caution_where_each_has_its_own_estimate():

@@ -86,8 +86,9 @@ def _names_a_measure(row: Row, options: Options) -> bool:
         return True
     roles = [role for role in map(vocabulary.role_of, cells) if role]
     # A warranty chart has dates or numbers for names.
-    if any("shipped" in vocabulary.senses(cell) for cell in cells[:3]) and len(cells) > 3:
-        return not any(map(is_value, cells[:2]))
+    for run in (cells, cells[::-1]) if len(cells) > 3 else ():
+        if any("shipped" in vocabulary.senses(cell) for cell in run[:3]):
+            return not any(map(is_value, run[:2]))
     if any(is_value(cell) or re.match(r"\d\d?:\d\d", cell) for cell in cells):
         return len({role for role, rank in roles if rank == 0} - {"status"}) > 1
     flags = [vocabulary.stem(cell) for cell in cells]

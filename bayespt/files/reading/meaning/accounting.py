@@ -10,7 +10,7 @@ from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
 from bayespt.files.reading.meaning import contents, logs
 from bayespt.files.reading.meaning.fields import Fields, Observations
-from bayespt.files.reading.meaning.flags import FAILED, WORKING, word_meaning
+from bayespt.files.reading.meaning.flags import FAILED, WORKING, is_upkeep, key, word_meaning
 from bayespt.files.reading.meaning.layouts import Layout
 from bayespt.files.reading.meaning.roles import COUNTS, GUESSED, INFERRED, SURE, WEAK, Claims
 from bayespt.files.reading.messages import Choice, QuestionError, given, listed, option, quoted
@@ -51,6 +51,7 @@ def account(f: Fields, layout: Layout, observations: Observations) -> None:
     for claims in _open(f):
         if not contents.counts_rows(claims.column):
             _ask_if_count(f, layout, claims, observations)
+    _note_upkeep(f, observations)
     logs.note_if_log(f, observations)
     if f.says("time", "record") and not (observations.scheme or f.options.scheme):
         f.notes.add(note("read_maybe_series", column=f["time"].label))
@@ -87,6 +88,27 @@ def _check_units(f: Fields) -> None:
             if f.found.get("unit") is column:
                 del f.found["unit"]
             f.found["unit of time"] = column
+
+
+def _note_upkeep(f: Fields, observations: Observations) -> None:
+    """Caution where a row that was read as a failure is said to be planned work."""
+    if "status" in f or f.told("status") or not ("time" in f or "end" in f):
+        return
+    if "time" not in (arrays := observations.arrays) or arrays.keys() & {"upper", "removed"}:
+        return
+    rows = observations.rows[arrays.get("failed", slice(None))]
+    for claims in f.claimed.values():
+        column = claims.column
+        if claims.numbers or claims.dates or not any(map(is_upkeep, contents.flags_of(column))):
+            continue
+        codes, names = column.labels()
+        said = [names[code] for code in np.unique(codes[rows])]
+        planned, others = [*filter(is_upkeep, said)], [s for s in said if not is_upkeep(s)]
+        if planned and others:
+            failed = ",".join(name if key(name) else "" for name in others)
+            give = given(status=column.handle, failed=failed)
+            values = listed(map(quoted, planned))
+            f.notes.add(note("read_upkeep", values=values, column=column.label, give=give))
 
 
 def _check_count(f: Fields, observations: Observations) -> None:

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
 
 from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
+from bayespt.files.reading.form.numerals import readings
 from bayespt.files.reading.form.table import Table
 from bayespt.files.reading.meaning import contents, flags
 from bayespt.files.reading.meaning.roles import (
@@ -21,7 +23,9 @@ from bayespt.files.reading.meaning.roles import (
     Claims,
     measures,
 )
+from bayespt.files.reading.messages import Notes, listed
 from bayespt.files.reading.options import RECORD_SCHEMES, Options
+from bayespt.notes import note
 
 # Where several columns could hold the times, those with these senses drop out, in this order.
 _NO_TIMES = (
@@ -29,6 +33,11 @@ _NO_TIMES = (
     *("failure", "money", "stress", "physical"),
 )
 _FRACTION = re.compile(r"([0-9]{1,9}) ?(?:/|of) ?([0-9]{1,9})")
+_OF_NUMBERS = {"time", "start", "end", "entry", "lower", "upper", "exposure"}
+_OF_DATES = {"start", "end", "seen", "failure", "repair"}
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
+_SERIALS = 10_000, 72_000
+"""A spreadsheet's numbers for the dates from 1927 to 2097."""
 
 
 def with_fractions_split(table: Table) -> Table:
@@ -50,6 +59,41 @@ def with_fractions_split(table: Table) -> Table:
                 table, columns=[*table.columns[:index], *parts, *table.columns[index + 1 :]]
             )
     return table
+
+
+def with_dates_restored(table: Table, options: Options, notes: Notes) -> Table:
+    """The table with its years, or the numbers behind a spreadsheet's dates, written as dates.
+
+    Where a column gives the times, or the options name the ends, numbers stay numbers.
+    """
+    names = [column.name for column in table.columns]
+    roles = {found[0] for found in map(vocabulary.role_of, names) if found} - {"start", "end"}
+    timed = any("time" in vocabulary.senses(name) for name in names)
+    if timed or _OF_NUMBERS & {*roles, *options.columns}:
+        return table
+    dated = [column for column in table.columns if vocabulary.senses(column.name) & _OF_DATES]
+    years = any(map(contents.holds_years, dated))
+    found = [c for c in dated if contents.lies_within(c, *(contents.YEARS if years else _SERIALS))]
+    named = years or any(
+        re.search(r"\bdate\b|datum|fecha", vocabulary.plain(c.name)) for c in found
+    )
+    if not (named and found[1:] and any("start" in vocabulary.senses(c.name) for c in found)):
+        return table
+    columns = listed(column.label for column in found)
+    notes.add(note("read_years" if years else "read_serial_dates", columns=columns))
+    return replace(table, columns=[_as_dates(c) if c in found else c for c in table.columns])
+
+
+def _as_dates(column: Column) -> Column:
+    def date(text: str) -> str:
+        if contents.YEARS[0] <= (number := readings(text)[0]) <= contents.YEARS[1]:
+            return f"{text}-07-01"
+        if _SERIALS[0] <= number <= _SERIALS[1]:
+            return f"{_DAY_ZERO + timedelta(seconds=round(number * 86_400)):%Y-%m-%d %H:%M:%S}"
+        return "" if number in contents.NO_DATES else text
+
+    codes, texts = column.labels()
+    return replace(column, values=np.array([*map(date, texts)], object), codes=codes)
 
 
 def claims_of(table: Table, options: Options, told: dict[str, Column]) -> Claimed:

@@ -13,6 +13,9 @@ from bayespt.files.reading.form.numerals import holds_numbers, is_number, readin
 from bayespt.files.reading.meaning.flags import key, kinds_of_censoring, word_meaning
 from bayespt.files.reading.messages import spelled
 
+YEARS = 1850, 2098
+NO_DATES = 0, 9999, 2_958_465
+"""What stands for no year, or for no date in a spreadsheet, where the last is 9999-12-31."""
 _FEW = 12
 _HEAD = 200
 _BEYOND = re.compile(r">\s*(.+)|(.+?)\s*\+")
@@ -107,6 +110,18 @@ def looks_like_counts(column: Column) -> bool:
     if values is None or not values.size or values.min() < 1:
         return False
     return bool((middle := np.median(values)) <= 3 and values.max() >= 5 * middle)
+
+
+def holds_years(column: Column) -> bool:
+    """Whether a column is named for a year, and holds such numbers as 2019."""
+    named = re.search(r"\b(year|annee|ann?o)\b|jahr\b", vocabulary.plain(column.name))
+    return bool(named) and lies_within(column, *YEARS)
+
+
+def lies_within(column: Column, least: float, most: float) -> bool:
+    """Whether a column's first numbers lie in this range, but for placeholders and a slip."""
+    numbers = [x for x in (readings(cell)[0] for cell in column.sample()) if x not in NO_DATES]
+    return 2 * sum(least <= number <= most for number in numbers) > len(numbers)
 
 
 def codes_of(column: Column, rows: int | None = None) -> Array:

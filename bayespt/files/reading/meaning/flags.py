@@ -56,6 +56,11 @@ def word_meaning(word: str) -> int | None:
     return FAILED if word in vocabulary.FAILED else WORKING if word in vocabulary.WORKING else None
 
 
+def is_upkeep(text: str) -> bool:
+    """Whether a cell speaks of planned work, which is no failure."""
+    return "upkeep" in vocabulary.senses(text) and "failure" not in vocabulary.senses(text)
+
+
 def kinds_of_censoring(keys: set[str]) -> dict[str, int] | None:
     """The meanings of flags such as Left, Right and Interval, if that is what these are."""
     known = _KINDS | {"e": FAILED, "complete": FAILED, "observed": FAILED}
@@ -82,11 +87,7 @@ def outcomes(column: Column, failed: Any, notes: Notes) -> Array:
     elif set(keys) == {"x", ""} and vocabulary.senses(column.name) == {"failure"}:
         meanings = {"x": FAILED, "": WORKING}
     else:
-        column.refuse(
-            np.array([not one for one in keys])[codes],
-            "does not say whether the unit failed. Fill it in, or name the values that mean "
-            f"failure with {option('failed')}.",
-        )
+        _refuse_blanks(column, shown, np.array([not one for one in keys])[codes])
         found = _as_written(column, set(keys), notes)
         if found is None:
             _ask(column, {one: shown[one] for one in sorted(shown)})
@@ -98,6 +99,16 @@ def outcomes(column: Column, failed: Any, notes: Notes) -> Array:
     read = "; ".join(f"{flags} as {meaning}" for meaning, flags in groups.items() if flags)
     notes.add(note("read_flags", column=column.label, read=read))
     return np.array([meanings[one] for one in keys], dtype=np.int8).take(codes)
+
+
+def _refuse_blanks(column: Column, shown: dict[str, str], blank: Array) -> None:
+    try:
+        column.refuse(blank, sentence("ask_blank"))
+    except DataError as error:
+        # Where only the survivors are marked, --failed has no value to name but the empty one.
+        marks = {word_meaning(one) for one in shown if one}
+        choices = [Choice("if_marks_working", failed="")] * (marks == {WORKING})
+        raise QuestionError(str(error), *choices) from None
 
 
 def _as_told(column: Column, shown: dict[str, str], failed: Any, notes: Notes) -> dict[str, int]:
@@ -170,6 +181,18 @@ def counts_failures(column: Column) -> bool:
     return vocabulary.role_of(column.name) == ("failures", 0)
 
 
+def as_row_numbers(column: Column) -> list[Choice]:
+    """The readings of a column that is named for failures, if it runs 1, 2, 3 down the rows."""
+    cells = column.sample()
+    if len(cells) < 3 or [*map(spelled, cells)] != [str(i + 1) for i in range(len(cells))]:
+        return []
+    aside: dict[str, Any] = {"failures" if counts_failures(column) else "status": "none"}
+    return [
+        Choice("if_numbers_lives", **aside),
+        Choice("if_numbers_repairs", **aside, scheme="repairs"),
+    ]
+
+
 def _by_legend(header: str, keys: set[str]) -> dict[str, int] | None:
     """The meanings in a header such as "Status (0 = failed)"."""
     said = {key(flag): word_meaning(key(word)) for flag, word in _LEGEND.findall(header[:200])}
@@ -197,7 +220,8 @@ def _ask(column: Column, shown: dict[str, str]) -> NoReturn:
             problem = f"The reader {problem}"
         wordy = all(one[:1].isalpha() for one in odd) and len(odd) > 1
         modes = wordy and WORKING in map(word_meaning, shown)
-        raise QuestionError(problem, *[Choice("if_modes", mode=column.handle)] * modes)
+        as_modes = [Choice("if_modes", mode=column.handle)] * modes
+        raise QuestionError(problem, *as_modes, *as_row_numbers(column))
     flags = list(shown.values())
     if shown.keys() < {"0", "1"}:
         flags.append("1" if "0" in shown else "0")

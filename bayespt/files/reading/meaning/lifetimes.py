@@ -11,7 +11,7 @@ from bayespt.files.reading.form.cells import Column
 from bayespt.files.reading.meaning import contents, flags
 from bayespt.files.reading.meaning.fields import Fields, Observations
 from bayespt.files.reading.meaning.roles import COUNTS, INFERRED, SURE, WEAK
-from bayespt.files.reading.messages import Choice, QuestionError, listed, option
+from bayespt.files.reading.messages import Choice, QuestionError, given, listed, option, quoted
 from bayespt.notes import note, sentence
 
 _LISTS = {"failures": "failure", "suspensions": "units still working"}
@@ -61,7 +61,14 @@ def _modes(f: Fields, failed: Array | None) -> dict[str, Array]:
     column = f["mode"]
     codes, names = column.labels()
     blank = np.array([_no_mode(name) for name in names])
-    modes = np.array(names, dtype=object)[codes]
+    first: dict[str, str] = {}
+    spellings = [first.setdefault(flags.key(name), name) for name in names]
+    for name, spelling in zip(names, spellings, strict=True):
+        if name != spelling and not _no_mode(name):
+            alike = {"first": quoted(spelling), "second": quoted(name)}
+            f.notes.add(note("read_modes_alike", column=column.label, **alike))
+            break
+    modes = np.array(spellings, dtype=object)[codes]
     if failed is None:
         failed = ~blank[codes]
         unsure = [name for name in names if flags.key(name) in ("s", "c")]
@@ -111,12 +118,27 @@ def records(f: Fields) -> Observations:
 
 def progressive(f: Fields) -> Observations:
     column = f["removed"]
+    if "unit" not in f and not f.told("removed") and (np.diff(f.times("time")) < 0).any():
+        row = int(np.argmax(np.diff(f.times("time")) < 0)) + 1
+        raise QuestionError(
+            str(column.error(row, sentence("ask_removals", time=f["time"].label))),
+            Choice("if_removals_fail", exposure=f["time"].handle, failures=column.handle),
+        )
     if contents.is_binary(column):
         give = option("status", column.handle)
         f.notes.add(note("read_removed_or_flag", column=column.label, give=give))
+    elif not f.told("removed") and _may_count_failures(f):
+        give = given(exposure=f["time"].handle, failures=column.handle)
+        f.notes.add(note("read_removed_or_failures", column=column.label, give=give))
     else:
         f.notes.add(note("read_removed", column=column.label))
     return f.observe(time=f.times("time"), removed=f.counts("removed"))
+
+
+def _may_count_failures(f: Fields) -> bool:
+    """Whether the rows may be machines or years, each with its removals in a running time."""
+    others = [c for c in f.unused if not contents.counts_rows(c.column)]
+    return bool(others) or f.says("time", "running", "total")
 
 
 def spans(f: Fields) -> Observations:

@@ -88,6 +88,17 @@ def _failed(f: Fields) -> Array:
     return np.ones(f.size, dtype=bool) if marked is None else ~marked
 
 
+def _passing(f: Fields, label: Column | None, times: Array) -> Array:
+    """The rows of planned work, but for a unit's last, which ends its observation."""
+    if "status" not in f or not any(map(flags.is_upkeep, contents.flags_of(f["status"]))):
+        return np.zeros(f.size, dtype=bool)
+    planned = f["status"].where(lambda cell: flags.is_upkeep(str(cell))) & ~_failed(f)
+    codes = _codes(label, f.size)
+    order = np.lexsort((~planned, np.nan_to_num(times), codes))
+    planned[order[np.append(np.diff(codes[order]) != 0, True)]] = False
+    return np.asarray(planned)
+
+
 def _of_repairs(f: Fields) -> bool:
     """Whether a name or a flag speaks of repairs."""
     flagged = contents.flags_of(f["status"]) if "status" in f else set()
@@ -109,7 +120,7 @@ def is_log(f: Fields) -> bool:
     times = f.times("time", missing=0.0) if "last_seen" in f else f.lives[0]
     if not clock and not _rises(_codes(label, head := min(f.size, _HEAD)), times[:head]):
         return False
-    if (found := pattern(f, label, times, _failed(f))) is None:
+    if (found := pattern(f, label, times, _failed(f) | _passing(f, label, times))) is None:
         return False
     named = _names_things(f)
     thing = named or label is None or "unit" in f or not f.claimed[label].says("lot", "kind")
@@ -149,8 +160,11 @@ def _observed(f: Fields, times: Array, seen: Array) -> Observations:
     column.refuse(~timed & np.isnan(seen), "gives neither a repair nor an end. Fill it in.")
     column.refuse(times > seen, "comes after the end of observation. Correct one of them.")
     codes = _codes(f.found.get("unit"), f.size)
-    ended = np.bincount(codes, timed & ~failed) > 0
     found = Observations(np.arange(f.size), {"time": times, "failed": failed}, "repairs")
+    if (passing := _passing(f, f.found.get("unit"), times)).any():
+        f.notes.add(note("read_passing", where=f.where(passing)))
+        found, timed = found.take(~passing), timed & ~passing
+    ended = np.bincount(codes, timed & ~failed) > 0
     if not np.isnan(seen).all():
         latest = pd.Series(seen).groupby(codes).transform("max").to_numpy()
         closing = np.flatnonzero((seen == latest) & ~ended[codes])

@@ -6,7 +6,7 @@ from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.table import Table
 from bayespt.files.reading.meaning import contents
-from bayespt.files.reading.meaning.clues import claims_of, with_fractions_split
+from bayespt.files.reading.meaning.clues import claims_of, with_dates_restored, with_fractions_split
 from bayespt.files.reading.meaning.fields import Fields
 from bayespt.files.reading.meaning.layouts import LAYOUTS, Layout
 from bayespt.files.reading.meaning.roles import (
@@ -27,7 +27,7 @@ _MOST_CHOICES = 4
 
 def match(table: Table, options: Options, notes: Notes) -> tuple[Layout, Fields]:
     """The first layout that has a place for all that the options name, and that the table fits."""
-    table = with_fractions_split(table)
+    table = with_dates_restored(with_fractions_split(table), options, notes)
     told = told_columns(table, options)
     base = Fields(table, options, notes, claims_of(table, options, told), told)
     chosen = options.scheme in LAYOUT_SCHEMES

@@ -84,7 +84,18 @@ def register(f: Fields) -> Observations:
         said = note("read_in_service", end=column.label, until=", or else ".join(until))
         guessed = "last_seen" in f and not (f.told("last_seen") or f.claims("last_seen").named)
         f.notes.add(said, doubtful=guessed and not f.says("last_seen", "observed"))
+        _note_retired(f, dated)
     return lifetimes.ended(f, np.where(dated, ends, seen), outcomes)
+
+
+def _note_retired(f: Fields, dated: Array) -> None:
+    """A date that only some of the units without an end have may be the end of their service."""
+    for claims in (c for c in f.unused if c.dates and not f.told("last_seen")):
+        given = ~dates.undated(column := claims.column)
+        if (given & ~dated).any() and not given.all() and not claims.says("planned", "no life"):
+            names = {"column": column.label, "where": f.where(given & ~dated)}
+            give = option("last_seen", column.handle)
+            f.notes.add(note("read_maybe_retired", give=give, **names))
 
 
 def has_hours(f: Fields) -> bool:

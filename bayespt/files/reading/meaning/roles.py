@@ -146,6 +146,8 @@ def _counts(claims: Claims, role: str) -> bool:
         return False
     if claims.named == role:
         return True
+    if contents.holds_years(claims.column):
+        return False
     numbering = (role in ("tested", "count") or claims.says("numbering")) and contents.counts_rows(
         claims.column
     )
@@ -155,7 +157,7 @@ def _counts(claims: Claims, role: str) -> bool:
 def _flags(claims: Claims, role: str) -> bool:
     if claims.rank(role) == WEAK:
         return contents.is_binary(claims.column)
-    counted = claims.says("physical") or (claims.says("number") and not claims.named)
+    counted = claims.says("physical", "share") or (claims.says("number") and not claims.named)
     return not claims.dates and not (counted and claims.numbers)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayespt.arrays import Array
 from bayespt.errors import DataError
-from bayespt.files.reading.meaning import contents, lifetimes
+from bayespt.files.reading.meaning import contents, flags, lifetimes
 from bayespt.files.reading.meaning.fields import Fields, Observations
 from bayespt.files.reading.meaning.roles import GUESSED, INFERRED, USUAL
 from bayespt.files.reading.messages import Choice, QuestionError, option
@@ -169,7 +169,8 @@ def _ask_of_lots(f: Fields, b: _Batches) -> None:
     vague = "tested" in f and f.rank("tested") > USUAL
     lot = any(claims.says("lot") for claims in f.unused)
     # Kinds of equipment, each with a time of its own, have more likely run for that time in all.
-    if vague and not lot and (f.identifier or f.says("time", "running")) and np.ptp(b.times) > 0:
+    kinds = vague and (f.identifier or f.says("time", "running"))
+    if not lot and (kinds or (f.identifier and f.says("time", "each"))) and np.ptp(b.times) > 0:
         time = f["time"].handle
         raise QuestionError(
             problem,
@@ -301,6 +302,7 @@ def running_time(f: Fields) -> Observations:
             sentence("ask_running_time", time=time.label, failures=failures.label),
             Choice("if_running_time", exposure=time.handle, failures=failures.handle),
             Choice("if_age", count=failures.handle),
+            *flags.as_row_numbers(failures),
             *(Choice("if_among", tested=c.column.handle) for c in f.unused[:4] if c.numbers),
         )
     unsure = said and label is None and f.size > 2 and (np.diff(f.times("time")) > 0).all()
