@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import bayespt as bp
 from bayespt.notes import coded
@@ -72,3 +72,15 @@ def test_a_grid_far_from_the_data_is_rejected_whole():
 def test_refusals(given, message):
     with pytest.raises((bp.DataError, bp.NoEstimateError), match=message):
         bp.shape_sensitivity(**{"data": TEST, "family": "weibull", "target": B10} | given)
+
+
+def test_the_plot_marks_where_the_decision_flips():
+    lives = np.array([900.0, 1500, 2400])
+    grid = {"prior_median": np.geomspace(1, 4, 81), "prior_factor": 1, "threshold": 0.9}
+    result = bp.shape_sensitivity(bp.Complete(lives), "weibull", bp.Reliability(500), **grid)
+    # With the shape known, -log R(500) is gamma, with the rate Σ (life/500)^shape.
+    rate = stats.gamma.ppf(0.95, 3) / -np.log(0.9)
+    shape = optimize.brentq(lambda power: ((lives / 500) ** power).sum() - rate, 1, 4)
+    lines = bp.plots.shape_sensitivity(result).lines
+    marks = [point for line in lines if line.get_marker() == "D" for point in line.get_xydata()]
+    np.testing.assert_allclose(marks, [[shape, 0.9]], rtol=1e-3)

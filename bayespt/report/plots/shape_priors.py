@@ -42,6 +42,11 @@ def shape_sensitivity(result: xr.Dataset, ax: Axes | None = None) -> Axes:
         ax.plot([], [], "o", color=GREY, markerfacecolor="white", label="Rejected by the data")
     if "threshold" in attrs:
         ax.axhline(attrs["threshold"], color="black", linewidth=1, label="Requirement")
+        if "flip_at" in result and result.flip_at.notnull().any():
+            # The decision is one-sided, so it does not flip where a two-sided interval crosses.
+            for i, flip in enumerate(result.flip_at.values):
+                ax.plot(flip, attrs["threshold"], "D", color=COLOURS[i % len(COLOURS)])
+            ax.plot([], [], "D", color=GREY, label="The decision flips")
     values = np.ravel([result[end] for end in ("estimate", *ends)])
     wide = values.min() > 0 and values.max() > max(20 * values.min(), 1)
     ax.set(xscale="log", yscale="log" if wide else "linear", ylabel=plain(attrs["target"]))
