@@ -159,7 +159,7 @@ _SENSES = {
     "each": " (per|each) ",
     "total": "total|exposure|gesamt| (fleet|unit|device|component|drive) (hours|days|years) ",
     "running": "operat|running| run |service|runtime|uptime|betrieb|lauf|运行|fonctionnement",
-    "cumulative": " cum |[ck]umul",
+    "cumulative": " cum |[ck]umul| to date | so far ",
     "meter": "odomet| meter |km stand|kilometerstand|zahlerstand|compteur",
     "own life": "between| tbf | ttf |since last| gap |to fail| life |lifetime|lebensdauer",
     "start": "instal|commission| start|in service| begin|fitted|inbetrieb|einbau|mise en|inicio"
@@ -167,8 +167,9 @@ _SENSES = {
     "end": " end |remov|retire|replace| stop|ausbau| fin | to $",
     "seen": " last |current|as of|latest|observed (to|until)|letzte|aktuell|dernier|ultim",
     "observed": "seen|inspect|check|observ|as of|censor|remov|retire|pruf|revis|control",
+    "inspection": "inspe[ck]|checked",
     "planned": "planned| next | due |expir|scheduled|end of (design )?life",
-    "date": " date |datum|fecha| data ",
+    "date": "(?<! to) date |datum|fecha| data ",
     "first": " first | found |detected",
     "identifier": " (id|serial|sn|s n|asset|tag|equipment|machine|system|engine|vehicle|truck|bus"
     "|aircraft|pump|vin|specimen) |seriennummer|maschine|fahrzeug|anlage|equipo|vehicul",

@@ -52,6 +52,10 @@ SYSTEMS = {"A": bp.Repairs([100, 400], 800), "B": bp.Repairs([300], 500), "C": b
         ("Year installed,Year failed / 2001,2002 / 2001,", {"as_of": "2003-07-01"}, "F 365; S 730"),
         ("Year installed,Year failed / 2001,2002 / 2001,9999 / 2002,0", {"as_of": "2003-07-01"},
          "F 365; S 730 365"),
+        ("M,Sold,Jan-24,Apr-24 / Oct-23,50,1,2 / Jan-24,40,,3", {}, "I 0-1*4 1-2*2; S 2*47 1*37"),
+        ("M,Sold,Feb,Mar / Dec,9,1,0 / Jan,0,0,0 / Feb,5,,1", {}, "I 1-2 0-1; S 3*8 1*4"),
+        ("Hours,Failures to date,Tested / 5,1,9 / 7,3,9", {}, "I 0-5 5-7*2; S 7*6"),
+        ("Inspection age,Status,Qty / 5,Right,4 / 7,Left,2", {}, "I 0-7*2; S 5*4"),
         ("Install year,Failure year / 2001,2004", {"start": 1, "end": 2}, "F 3"),
         ("Install year,Failure year,Age / 2001,2004,3 / 2002,2009,7", {}, "F 3 7"),
         ("Truck,Odometer,Event / A,2,repair / A,3,PM / A,6,repair / A,9,end / B,4,PM / B,5,PM",
@@ -74,6 +78,8 @@ def test_answers(lines, options, answer):
         ("unit,failures,demands / A,3,2", {}, "Line 2.* more than"),
         ("M,Sold,Feb,Mar / Jan,4,2,3 / Feb,9,,1", {}, "Line 2.* less than the returns"),
         ("M,Sold,Feb,Mar / Feb,9,0,3 / Mar,9,1,1", {}, "Line 3.* before the shipment"),
+        ("M,Sold,Feb,Mar,Jun / Jan,9,1,1,1 / Feb,9,,1,1", {}, "skip some after 'Mar'"),
+        ("M,Sold,2024-01,2024-02 / 2023-09,9,1,1 / 2024-01,9,,1", {}, "Line 2.* Add a row"),
         ("M,Sold,P,Q / a,9,2,3 / b,9,1,1", {}, "age of its returns is not clear"),
         ("time,event / 5,Interval / 7,Right", {}, "Line 2.* needs two times"),
         ("failures,n,suspensions,qty / 5,2,7, / 6,1,8,3", {}, "Line 2.* no count"),
@@ -121,6 +127,8 @@ def test_refusals(lines, options, message):
         ("installed,removed,hours / 2020-01-01,2021-01-01,50 / 2020-01-01,,90", "read_dated"),
         ("id,time / A,5 / A,9 / B,4 / B,6", "read_maybe_log"),
         ("Year installed,Year failed / 2001,2002 / 2001,2005", "read_years"),
+        ("Inspection age,Cracked,Qty / 5,no,4 / 7,yes,1", "read_found_later_flags"),
+        ("Hours,Status,Relevant / 5,F,yes / 7,F,no / 9,S,yes", "read_unused"),
     ],
 )
 def test_cautions(lines, code):
@@ -142,6 +150,7 @@ def test_cautions(lines, code):
          " / 2023-01-01,,", {"as_of": "2023-01-31"}, "F 3; S 7 30"),
         ("Event,Time / 1,41 / 2,22 / 3,96", {}, "F 41 22 96"),
         ("Failure #,Hours / 1,22 / 2,41 / 3,96", {}, "repairs 3/96"),
+        ("Age at inspection,Cracked / 5,no / 7,yes / 9,yes / 3,no", {}, "I 0-7 0-9; S 5 3"),
         ("Cycles,Remarks / 12, / 45, / 100,runout", {}, "F 12 45; S 100"),
     ],
 )  # fmt: skip

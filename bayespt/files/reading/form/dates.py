@@ -72,6 +72,15 @@ def is_date(cell: Cell) -> bool:
     return not all(np.isnan(_seconds(cell, order)) for order in DATE_ORDERS)
 
 
+def month_of(text: str) -> float:
+    """The month from 1 to 12 in text such as "Mar", "Mar-24" or "2024-03", or else NaN."""
+    words = vocabulary.plain(text)
+    if match := re.fullmatch(r"\d{4} (\d\d?)( 01( 00)*)?|(\d\d?) \d{4}", words):
+        return int(match[1] or match[4])
+    name = re.sub(r" ?(\d\d){1,2}$", "", words)
+    return next((i for i, month in enumerate(_MONTHS, 1) if name in (month, month[:3])), np.nan)
+
+
 def is_no_date(cell: Cell) -> bool:
     """Whether a cell is empty, a placeholder such as 9999-12-31, or words such as "in service"."""
     text = spelled(cell)

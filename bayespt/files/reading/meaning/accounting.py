@@ -52,6 +52,7 @@ def account(f: Fields, layout: Layout, observations: Observations) -> None:
         if not contents.counts_rows(claims.column):
             _ask_if_count(f, layout, claims, observations)
     _note_upkeep(f, observations)
+    _note_found_later(f, observations)
     logs.note_if_log(f, observations)
     if f.says("time", "record") and not (observations.scheme or f.options.scheme):
         f.notes.add(note("read_maybe_series", column=f["time"].label))
@@ -109,6 +110,15 @@ def _note_upkeep(f: Fields, observations: Observations) -> None:
             give = given(status=column.handle, failed=failed)
             values = listed(map(quoted, planned))
             f.notes.add(note("read_upkeep", values=values, column=column.label, give=give))
+
+
+def _note_found_later(f: Fields, observations: Observations) -> None:
+    """Caution where a failure was dated by the inspection that found it."""
+    exact = observations.scheme is None and np.any(observations.arrays.get("failed", False))
+    if exact and f.says("time", "inspection") and "status" in f and not f.options.scheme:
+        plain = f.found.keys() <= {"time", "status", "unit"}
+        code = "read_found_later" if plain else "read_found_later_flags"
+        f.notes.add(note(code, column=f["time"].label, give=given(scheme="inspections")))
 
 
 def _check_count(f: Fields, observations: Observations) -> None:
@@ -280,8 +290,9 @@ def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
         return False
     if not claims.stem or _MAY_MATTER.intersection(claims.stem.split()):
         return True
-    if len(contents.flags_of(claims.column)) > 1 and (
+    if len(flags := contents.flags_of(claims.column)) > 1 and (
         claims.says("measure")
+        or flags <= vocabulary.YES | vocabulary.NO
         or "status" in claims.ranks
         or (claims.says("end", "repair") and contents.holds_answers(claims.column))
     ):

@@ -8,6 +8,7 @@ from bayespt.arrays import Array
 from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
 from bayespt.files.reading.form.cells import Column
+from bayespt.files.reading.form.dates import month_of
 from bayespt.files.reading.meaning import contents
 from bayespt.files.reading.meaning.fields import Fields, Observations
 from bayespt.files.reading.messages import listed
@@ -66,14 +67,29 @@ def _shipped_in(f: Fields, periods: list[Column]) -> Array | None:
             outside = (guessed < 0) | (guessed >= len(periods))
             claims.column.refuse(np.isnan(places) & ~outside, "is none of the periods of return.")
             f.found["period"] = claims.column
-            return np.where(np.isnan(places), guessed, places)
+            places = np.where(np.isnan(places), guessed, places)
+            months = np.array([month_of(name) for name in names])[codes]
+            due = month_of(periods[0].name) + places * _months_apart(periods)
+            claims.column.refuse((months - due) % 12 > 0, sentence("chart_skips_row"))
+            return places
     return None
+
+
+def _months_apart(periods: list[Column]) -> float:
+    """The months from each period to the next, or NaN if they are not named as months."""
+    steps = np.diff([month_of(column.name) for column in periods]) % 12
+    if not steps.size or not (steps > 0).all():
+        return np.nan
+    if (wide := steps > steps.min()).any():
+        raise DataError(sentence("chart_skips", column=periods[int(wide.argmax())].label))
+    return float(steps[0])
 
 
 def chart(f: Fields) -> Observations:
     periods = _periods(f)
     if not periods:
         raise DataError(sentence("chart_unclear"))
+    _months_apart(periods)
     shipped = f.counts("shipped")
     returns = np.column_stack([f.counts(column, missing=0) for column in periods])
     given = np.column_stack([~column.missing() for column in periods])

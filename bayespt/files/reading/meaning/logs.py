@@ -197,7 +197,7 @@ def log(f: Fields) -> Observations:
 
 def _looks(f: Fields) -> tuple[Array, Array]:
     """The rows by unit and time, and whether each follows an earlier one of its unit."""
-    codes = _codes(f.identifier, f.size)
+    codes = np.arange(f.size) if f.identifier is None else _codes(f.identifier, f.size)
     rows = np.lexsort((f.lives[0], codes))
     return rows, np.append(False, np.diff(codes[rows]) == 0)
 
