@@ -115,7 +115,7 @@ _NAMES = {
         "end, end date, ended, end time, stop, stop date, finish, failure date, date failed, "
         "failed on, removal date, date removed, last seen, date out",
     ),
-    "truncation": ("tr, right truncation",),
+    "truncation": ("tr, right truncation, seen by",),
 }
 _ROLES = {
     name: (role, rank)
@@ -167,6 +167,7 @@ _SENSES = {
     "end": " end |remov|retire|replace| stop|ausbau| fin | to $",
     "seen": " last |current|as of|latest|observed (to|until)|letzte|aktuell|dernier|ultim",
     "observed": "seen|inspect|check|observ|as of|censor|remov|retire|pruf|revis|control",
+    "earlier": " (prior|previous|initial|before) ",
     "inspection": "inspe[ck]|checked",
     "planned": "planned| next | due |expir|scheduled|end of (design )?life",
     "date": "(?<! to) date |datum|fecha| data ",

@@ -75,3 +75,39 @@ def test_a_footer_and_thousands_keep_a_long_file_on_the_quick_route(monkeypatch)
         assert read.data == bp.Complete(times)
         assert f"Skipped lines {times.size + 3} and {times.size + 4}, below" in read.cautions[0]
     assert len(seen) < times.size
+
+
+@pytest.mark.parametrize(
+    ("lines", "said"),
+    [
+        (
+            "hours,Tj / 900,85 / 700,85 / 1200,85 / 90,125 / 150,125 / 60,125",
+            "were pooled",
+        ),
+        ("hours,status,Prior hours / 900,F,200 / 700,S,0 / 300,F,1500", "Not used: 'Prior hours'"),
+        ("Height (cm),Result / 40,pass / 60,fail / 50,pass / 70,fail", "only found then"),
+        (
+            "Month,Shipped,Feb,Mar,Apr,May / Jan,100,2,5,9,9 / Feb,120,,1,4,6 / Mar,90,,,2,3",
+            "running totals",
+        ),
+    ],
+)
+def test_a_reading_that_may_be_wrong_gets_a_caution(lines, said):
+    assert said in " ".join(reading(lines).cautions)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "hours,status,Tj / 900,F,85 / 70,F,85 / 120,F,85 / 90,F,125 / 950,F,125 / 60,F,125",
+        "Month,Shipped,Feb,Mar,Apr,May / Jan,100,2,5,3,9 / Feb,120,,1,4,6 / Mar,90,,,2,3",
+    ],
+)
+def test_their_harmless_twins_get_none(lines):
+    assert not reading(lines).cautions
+
+
+def test_a_repair_log_is_not_described_as_lives():
+    read = reading("truck,odometer,event / T1,21,repair / T1,64,repair / T1,90,end / T2,55,end")
+    assert "In 'event', read 'repair' as a repair; 'end' as no repair." in read.notes
+    assert not any("still working" in note for note in read.notes)

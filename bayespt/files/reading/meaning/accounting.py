@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayespt.errors import DataError
 from bayespt.files.reading import vocabulary
@@ -31,6 +32,7 @@ _MAY_MATTER = {
     *("exclude", "valid", "flag", "censor", "censoring"),
 }
 _HOW_MANY = re.compile(r"(number|no|num|qty|quantity|count) of .*|units( tested| on test)?|qty .*")
+_PASSED = {"p", "pass", "passed"}
 _LOT = 10
 """So many units are seldom found to have failed at just the same time."""
 
@@ -115,7 +117,11 @@ def _note_upkeep(f: Fields, observations: Observations) -> None:
 def _note_found_later(f: Fields, observations: Observations) -> None:
     """Caution where a failure was dated by the inspection that found it."""
     exact = observations.scheme is None and np.any(observations.arrays.get("failed", False))
-    if exact and f.says("time", "inspection") and "status" in f and not f.options.scheme:
+    if not (exact and "time" in f and "status" in f) or f.options.scheme:
+        return
+    # A pass or a failure at something that is no time is a trial at a level, as of a drop.
+    level = f.rank("time") == INFERRED and not f.says("time", "time")
+    if f.says("time", "inspection") or (level and contents.flags_of(f["status"]) & _PASSED):
         plain = f.found.keys() <= {"time", "status", "unit"}
         code = "read_found_later" if plain else "read_found_later_flags"
         f.notes.add(note(code, column=f["time"].label, give=given(scheme="inspections")))
@@ -297,6 +303,8 @@ def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
         or (claims.says("end", "repair") and contents.holds_answers(claims.column))
     ):
         return True
+    if claims.says("earlier") and claims.says("time") and claims.numbers:
+        return True
     if "demands" in observations.arrays and claims.rank("time") == INFERRED:
         return True
     counting = claims.says("tested", "at risk", "shipped", "things", "number")
@@ -306,9 +314,24 @@ def _may_matter(f: Fields, claims: Claims, observations: Observations) -> bool:
     return counting and claims.numbers and not contents.counts_rows(claims.column)
 
 
+def _shifts_lives(claims: Claims, seen: Observations) -> bool:
+    """Whether the failures come clearly later, or earlier, over a few set levels of a number."""
+    arrays = seen.arrays
+    if not claims.numbers or "time" not in arrays or seen.scheme:
+        return False
+    head = contents.head(claims.column)
+    early = (seen.rows < head.size) & arrays.get("failed", True)
+    both = pd.DataFrame({"level": head[seen.rows[early]], "time": arrays["time"][early]}).dropna()
+    if not 1 < both["level"].nunique() <= len(both) / 2:
+        return False
+    agreement = abs(both.corr("spearman").to_numpy()[0, 1])
+    return bool(agreement > max(0.5, 1.96 / np.sqrt(len(both) - 1)))  # strong, and at 5%
+
+
 def _note_stresses(f: Fields, unused: list[Claims], seen: Observations, *, apart: bool) -> None:
     """Caution where lives at several stresses were taken for one sample."""
     stresses = [c for c in unused if c.says("stress", "physical") and not c.says("money", "share")]
+    stresses += [c for c in unused if not (c.senses or c.named) and _shifts_lives(c, seen)]
     if not stresses or "side" in seen.arrays:
         return
     columns = []

@@ -18,6 +18,8 @@ _PERIOD = re.compile(
     r".*\d|(jan|feb|mar|apr|ma[yig]|ju[nli]|aug|sep|o[ck]t|nov|de[cz]|fev|avr|aou|ene|abr|ago|dic"
     r"|gen|giu|lug|set|ott|out|mrz|mrt|mei)"
 )
+_STEPS = 5
+"""Each period's own returns seldom go so many steps without falling once."""
 
 
 def _counts(f: Fields) -> list[Column]:
@@ -111,6 +113,9 @@ def chart(f: Fields) -> Observations:
         raise DataError(sentence("chart_unclear"))
     for column, early in zip(periods, ((ages <= 0) & (returns > 0)).T, strict=True):
         column.refuse(early, "is a return before the shipment. Correct it.")
+    steps = np.diff(returns, axis=1)[(ages[:, :-1] > 0) & (ages[:, 1:] > 0)]
+    if steps.size >= _STEPS and steps.min() >= 0 < steps.max():
+        f.notes.add(note("read_chart_rising"))
     left = shipped - returns.sum(axis=1)
     f["shipped"].refuse(left < 0, "is less than the returns in its row. Correct it.")
     if (unseen := ages[:, 0] > 1).any():

@@ -28,6 +28,7 @@ _MEANINGS = {
     FAILED_BEFORE: "failed before that time",
     FAILED_BETWEEN: "failed between the two times",
 }
+IN_A_LOG = {FAILED: "a repair", WORKING: "no repair"}
 # These are also sides and grades, so they count only in a column that is known to be a status.
 _KINDS = {
     **dict.fromkeys(("left", "left censored", "lc", "l"), FAILED_BEFORE),
@@ -72,8 +73,8 @@ def kinds_of_censoring(keys: set[str]) -> dict[str, int] | None:
     return meanings if plain and len(meanings) == len(keys) else None
 
 
-def outcomes(column: Column, failed: Any, notes: Notes) -> Array:
-    """For each row, WORKING, FAILED, FAILED_BEFORE or FAILED_BETWEEN."""
+def outcomes(column: Column, failed: Any, notes: Notes, words: dict[int, str] = _MEANINGS) -> Array:
+    """For each row, WORKING, FAILED, FAILED_BEFORE or FAILED_BETWEEN, noted in these words."""
     codes, texts = column.labels()
     if len(texts) > _MOST_FLAGS:
         raise DataError(
@@ -94,7 +95,7 @@ def outcomes(column: Column, failed: Any, notes: Notes) -> Array:
         meanings = found
     groups = {
         meaning: listed(quoted(shown[one]) for one in sorted(shown) if meanings[one] == outcome)
-        for outcome, meaning in _MEANINGS.items()
+        for outcome, meaning in words.items()
     }
     read = "; ".join(f"{flags} as {meaning}" for meaning, flags in groups.items() if flags)
     notes.add(note("read_flags", column=column.label, read=read))

@@ -179,6 +179,9 @@ def _observed(f: Fields, times: Array, seen: Array) -> Observations:
     if not ended.all():
         said = note("read_open_log", units=int((~ended).sum()))
         f.notes.add(said, doubtful=ended.size > 1 or "end" in f)
+    if "status" in f:  # The flags were first read before the table was known for a log.
+        f.notes.all = [said for said in f.notes.all if said.code != "read_flags"]
+        flags.outcomes(f["status"], f.options.failed, f.notes, flags.IN_A_LOG)
     return found
 
 
