@@ -12,7 +12,7 @@ from bayespt.inference.fleets.fitting import FleetFit, fit_fleet
 from bayespt.inference.fleets.homogeneity import DRAWS, LEAST, differ
 from bayespt.inference.fleets.units import Units, as_fleet
 from bayespt.inference.problem import Problem
-from bayespt.notes import note
+from bayespt.notes import note, sentence
 from bayespt.numerics.draws import generator
 from bayespt.priors import Beta, InvertedGamma
 from bayespt.priors.shapes import reference_time
@@ -112,12 +112,7 @@ def fitted_prior(result: xr.Dataset) -> InvertedGamma | Beta:
         raise DataError("fitted_prior takes the result of bp.empirical_bayes(fleet).")
     if result["at_boundary"]:
         name, said = ("theta", "θ") if "theta" in result else ("mean_probability", "p")
-        raise NoEstimateError(
-            f"The fit is on the boundary, where the prior would claim that {said} is exactly "
-            f"{float(result[name]):.6g} in every unit. Use bp.predict_unit, add the new unit "
-            "to the Fleet and read its hierarchical row, or fit again with nu= set to the number "
-            "of failures that the prior should be worth."
-        )
+        raise NoEstimateError(sentence("prior_on_boundary", name=said, value=float(result[name])))
     if "mean_probability" in result:
         return Beta(a=float(result["a"]), b=float(result["b"]))
     nu = float(result["nu"])

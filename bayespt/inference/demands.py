@@ -137,13 +137,15 @@ def outcomes_of(group: Group) -> Outcomes:
     return Outcomes.of(*demand_counts(group.data))
 
 
-def single_look(terms: Terms) -> tuple[float, Outcomes] | None:
-    """The age and the outcomes, if all that is known is that some units had failed by one age."""
-    if used(terms.exact) or used(terms.between) or used(terms.entry):
+def single_look(terms: Terms) -> tuple[float, float, Outcomes] | None:
+    """The entry, the age and the outcomes, if all that is known is who failed between the two."""
+    if used(terms.exact):
         return None
-    ages = np.unique(terms.time[(terms.below != 0) | (terms.above != 0)])
-    seen = Outcomes(terms.below.sum(), terms.above.sum())
-    return (float(ages[0]), seen) if ages.size == 1 and seen.events * seen.passes > 0 else None
+    rows = terms[(terms.below != 0) | (terms.between != 0) | (terms.above != 0)]
+    entries, ages = np.unique(rows.entry), np.unique(rows.ends)
+    seen = Outcomes(rows.below.sum() + rows.between.sum(), rows.above.sum())
+    once = entries.size == ages.size == 1 and (rows.time == rows.entry)[rows.between != 0].all()
+    return (entries.item(), ages.item(), seen) if once and seen.events * seen.passes > 0 else None
 
 
 def prior_of(group: Group) -> Outcomes | None:

@@ -162,7 +162,10 @@ def by_group(given: Any, families: Mapping[str, LifeFamily]) -> list[dict[str, A
         return [checked(family, given) for family in families.values()]
     known = {f"{n}{end}" for g, f in families.items() for n in f.free for end in ("", f"_{g}")}
     if unknown := [name for name in given if name not in known]:
-        raise DataError(f"shape_priors names {unknown[0]!r}, which is free in neither family.")
+        raise DataError(
+            f"shape_priors names {unknown[0]!r}, which is free in none of the families. "
+            f"It can name: {', '.join(sorted(known)) or 'nothing'}."
+        )
     return [
         checked(f, {n: given[k] for n in f.free for k in (n, f"{n}_{group}") if k in given})
         for group, f in families.items()

@@ -164,7 +164,7 @@ def by_count(request: Request) -> GeneralAnalysis | None:
         isinstance(data, Sample) and isinstance(target, Reliability) and request.test == "auto"
     ):
         return None
-    if (look := single_look(data.terms)) is None or np.any(target.t != look[0]):
+    if (look := single_look(data.terms)) is None or look[0] or np.any(target.t != look[1]):
         return None
     return GeneralAnalysis(replace(request, problem=Problem.of(data, "exponential")))
 

@@ -123,7 +123,11 @@ class SeriesDraws:
         drawn = self._values([self.seen, *sets, self.every], _GAIN_DRAWS)
         whole, *others, with_unseen = map(self._badness, drawn)
         ratios = [(whole if i in self.seen else with_unseen) / x for i, x in enumerate(others)]
-        lower, _, upper = np.stack([self._quantiles(each, np.inf) for each in ratios], axis=1)
+        # A draw in which both lives are infinite says nothing, so it may only widen the interval.
+        lower, upper = (
+            np.stack([self._quantiles(np.where(np.isnan(r), fill, r), np.inf)[end] for r in ratios])
+            for end, fill in ((0, 1.0), (2, np.inf))
+        )
         if fitted:
             laws = {i: self._fit(i) for i in self.every if self.groups[i].data.n_failed}
             like = next(iter(laws.values()), Law(self.groups[0].family, floats(0.0)))

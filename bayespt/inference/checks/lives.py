@@ -56,6 +56,8 @@ def units_of(terms: Terms) -> list[Lives]:
 
 def with_ages(data: Sample | Fleet) -> tuple[Sample, list[str]]:
     """The part of the data that can show whether a family fits, and a note if it is not all."""
+    if data.on_demand:
+        raise NoEstimateError("Demands have no ages, so there is no family of lifetimes to check.")
     if isinstance(data, Fleet):
         raise NoEstimateError(
             "Each unit of a fleet has its own θ, so there is no one law to check. Check a unit on "

@@ -63,15 +63,19 @@ class Binomial(Procedure):
 
     name = "exact"
 
-    def __init__(self, question: Question, age: float, outcomes: Outcomes) -> None:
+    def __init__(self, question: Question, entry: float, age: float, outcomes: Outcomes) -> None:
         super().__init__(question)
-        self.age, self.outcomes = age, outcomes
+        self.entry, self.age, self.outcomes = entry, age, outcomes
         self.notes.append(note("single_look"))
 
     @with_limits
     def score(self, value: Array, cells: Array) -> Array:
         law = Law(self.question.fits[cells].law.family, _log_theta(self.question, value, cells))
-        score = _normal_score(*self.outcomes.tails(-law.log_cumulative_hazard(floats(self.age))))
+        log_hazard = law.log_cumulative_hazard(floats(self.age))
+        if self.entry:
+            spent = np.exp(law.log_cumulative_hazard(floats(self.entry)) - log_hazard)
+            log_hazard = log_hazard + np.log1p(-np.nan_to_num(spent))  # 0/0 at an infinite θ
+        score = _normal_score(*self.outcomes.tails(-log_hazard))
         return _signed(self.question, cells, score if law.family.rising else -score)
 
 

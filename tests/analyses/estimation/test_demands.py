@@ -229,3 +229,16 @@ def test_the_report_speaks_of_demands(tmp_path):
         bp.write_report(tmp_path / "report.html", data, prior=PRIOR)
         page = (tmp_path / "report.html").read_text(encoding="utf-8")
         assert words in page and "failing on demand" in page and "θ" not in page
+
+
+@pytest.mark.parametrize("shape", [1, 2.5])
+def test_one_look_after_a_common_late_entry_gets_the_exact_bound(shape):
+    looked = bp.Intervals([50, 100], [100, np.inf], counts=[1, 19], entry=[50, 50])
+    family = bp.family("weibull", shape=shape)
+    found = bp.estimate(looked, family, bp.Reliability(100), side="lower", level=0.9)
+    assert found.lower.item() == pytest.approx(stats.beta.ppf(0.1, 19, 2) ** (1 / (1 - 0.5**shape)))
+
+
+def test_demands_have_no_family_to_check():
+    with pytest.raises(bp.NoEstimateError, match="Demands have no ages"):
+        bp.goodness_of_fit(bp.Demands(3, 20), "exponential")

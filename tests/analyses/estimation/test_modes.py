@@ -146,3 +146,11 @@ def test_simulated_modes_compete():
 def test_refusals_name_the_cause(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_a_gain_between_mean_lives_that_may_be_infinite_has_no_upper_end():
+    """The log-logistic mean is infinite below a shape of 1, which one failure cannot rule out."""
+    data = bp.Modes([100, 250, 300, 500, 600], [*"abbb", None], counts=[1, 1, 1, 1, 20])
+    options = {"shape_priors": {"shape": stats.lognorm(1, scale=0.7)}, "estimators": "bayes"}
+    found = bp.estimate(data, "loglogistic", bp.Mean(), **options).sel(mode="b")
+    assert found.gain_upper.item() == np.inf
