@@ -1,4 +1,4 @@
-"""Draws the picture in the README: `python docs/picture.py`."""
+"""Draws the picture in guesses.md: `python docs/picture.py`."""
 
 from pathlib import Path
 

@@ -15,11 +15,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)([^\n]*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
-def check_command(words):
+def check_command(words, shown):
     """Run a bayespt command. CI itself runs the others, so here they only have to exist."""
     if Path(words[0]).name == "bayespt":
         result = CliRunner().invoke(app, words[1:], catch_exceptions=False)
         assert result.exit_code == 0, result.output
+        assert " ".join(shown.split()) in " ".join(result.output.split())
     elif words[0] == "make":
         assert re.search(rf"^{words[1]}:", (ROOT / "Makefile").read_text(), re.MULTILINE)
     else:
@@ -43,5 +44,16 @@ def test_code_blocks_run(page, tmp_path, monkeypatch):
             names = example.globs
         else:
             assert language == "console"
-            for line in code.splitlines():
-                check_command(shlex.split(line.removeprefix("$ "), comments=True))
+            for step in re.split(r"^\$ ", code, flags=re.MULTILINE)[1:]:
+                line, _, shown = step.partition("\n")
+                check_command(shlex.split(line, comments=True), shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.is_file()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]

@@ -9,7 +9,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 SHOWN = {
     "accelerated_test.py": ["Activation energy: 0.", "outside the tested range"],
     "insulating_fluid.py": ["p = 0.679", "3.8962", "closed-form mean: 2.9274"],
-    "first_answer.py": ["2.67 times as far", "0.397", "Wrote first-answer.png"],
+    "first_answer.py": ["6.67 times as far", "5 of 19 lasted", "Wrote first-answer.png"],
     "standby_valves.py": ["at most 0.1810", "Beta(a="],
     "failure_modes.py": ["7 failed (seal 3, wear 4)", "gains most without: seal"],
     # By hand: the shape is 8/Σ log(1500/age) = 0.4567, and the MTBF 1500/(8·0.4567).
