@@ -3,7 +3,7 @@
 Twenty units of shape 2 are tested until a set number of failures (Type II), or until the time
 by which that number is expected (Type I). The targets are the B10 life and R(t) at the true B10.
 SurPyval is measured at its default and by its two better methods. SciPy offers no
- interval, and lifelines none for a quantile.
+interval, and lifelines none for a quantile.
 """
 
 import contextlib

@@ -27,6 +27,21 @@ COMMANDS = {
     "sensitivity": "sensitivity {folder}/times.csv --mu 9,90 --nu 2,3 --threshold 12",
     "compare": "compare --events 3 --ratio 1,2",
     "compare, intervals": "compare --events 3 --ratio 1,2 --interval pratt",
+    "analyze, no options": "analyze {folder}/times.csv",
+    "analyze, regression": "analyze {folder}/loads.csv --covariates load --at load=1",
+    "analyze, modes": "analyze {folder}/modes.csv --family weibull",
+    "analyze, repairs": "analyze {folder}/times.csv --scheme repairs",
+    "analyze, demands": "analyze {folder}/demands.csv",
+    "sensitivity, shape": "sensitivity {folder}/times.csv --b-life 10 --shape-range 1 3",
+    "forecast": "forecast {folder}/fleet.csv --period 1 --periods 2",
+    "plan": "plan --reliability 1 --requirement 0.9",
+}
+TABLES = {
+    "times": "time\n10\n20\n45\n",
+    "fleet": "unit,failures,exposure\na,1,9\nb,12,7\n",
+    "loads": "time,load\n10,1\n45,1\n20,1\n3,2\n9,2\n",
+    "modes": "time,mode\n10,a\n45,b\n20,a\n30,b\n50,\n",
+    "demands": "unit,failures,demands\na,1,90\nb,12,70\n",
 }
 
 
@@ -69,8 +84,8 @@ def keys(value, prefix=""):
 
 def json_keys():
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "times.csv").write_text("time\n10\n20\n45\n")
-        Path(folder, "fleet.csv").write_text("unit,failures,exposure\na,1,9\nb,12,7\n")
+        for name, text in TABLES.items():
+            Path(folder, f"{name}.csv").write_text(text)
         for name, command in COMMANDS.items():
             words = [word.format(folder=folder) for word in command.split()]
             output = CliRunner().invoke(app, [*words, "--json"], catch_exceptions=False).stdout

@@ -1,8 +1,9 @@
 """The coverage of `family="auto"` beside the Weibull's alone, when any of four families is true.
 
 A tenth of the units fail, so all but B1 and B10 lie beyond the data. Every sample counts, those
-with one failure or none too. An interval has to cover 90%, and a one-sided 95% bound 93%; a cell
-fails if it falls short by more than chance allows among so many cells. `--quick` runs a slice.
+with one failure or none too. An interval has to cover 90%, and a one-sided 95% bound 93%. Among so
+many cells some fall short by chance, so each that does is run again on fresh samples. The script
+exits non-zero if it then falls short by a binomial test at 1%. `--quick` runs a slice.
 """
 
 import itertools
@@ -27,9 +28,8 @@ DESIGNS = ("type II", "type I", "field", "inspections")
 FAILURES = (3, 6, 15, 30)
 SHARES = np.array([0.01, 0.1, 0.5, 0.9])
 TARGET = bp.Quantile(SHARES)
-REPLICATIONS = 400
+REPLICATIONS, AGAIN = 400, 1500
 FLOORS = {"interval": 0.9, "bound": 0.93}
-FALSE_ALARM = 0.05
 COLUMNS = ["too high", "too low", "bound", "weibull too high", "weibull too low", "weibull bound"]
 
 
@@ -71,44 +71,43 @@ def misses(data, truth):
     return np.concatenate([[p < 0.025, p > 0.975, bound < 0.05] for p, bound in pairs])
 
 
-def cell(family, design, failures, replications):
+def cell(family, design, failures, replications, again=False):
     law, place = LIVES[family], [list(LIVES).index(family), DESIGNS.index(design), failures]
-    draw, rng, truth = drawer(design, law, failures), np.random.default_rng(place), law.ppf(SHARES)
+    draw, truth = drawer(design, law, failures), law.ppf(SHARES)
+    rng = np.random.default_rng(place + [1] * again)
     samples = [draw(rng) for _ in range(replications)]
     found = np.array([misses(data, truth) for data in samples])
     for data, shortcut in zip(samples[:2], found, strict=False):
         assert (misses_by_estimate(data, truth) == shortcut[:3]).all()
     index = [(family, design, failures, f"B{100 * share:g}") for share in SHARES]
     names = ["family", "design", "failures", "target"]
-    return pd.DataFrame(found.mean(0).T, pd.MultiIndex.from_tuples(index, names=names), COLUMNS)
+    table = pd.DataFrame(found.mean(0).T, pd.MultiIndex.from_tuples(index, names=names), COLUMNS)
+    for name in ("", "weibull "):
+        table[f"{name}interval"] = table[f"{name}too high"] + table[f"{name}too low"]
+    return table
+
+
+def short(table):
+    return (table[list(FLOORS)] > 1 - pd.Series(FLOORS) + 1e-9).any(axis=1)
 
 
 def main(words):
-    cases, replications = list(itertools.product(LIVES, DESIGNS, FAILURES)), REPLICATIONS
+    cases, first, second = list(itertools.product(LIVES, DESIGNS, FAILURES)), REPLICATIONS, AGAIN
     if "--quick" in words:
-        cases, replications = cases[3::17], 25
-    parts = []
-    for case in cases:
-        parts.append(cell(*case, replications))
-        print(
-            (100 * parts[-1]).to_csv(header=len(parts) == 1, float_format="%.2f"),
-            end="",
-            flush=True,
-        )
-    table = pd.concat(parts)
-    table["interval"] = table["too high"] + table["too low"]
-    table["weibull interval"] = table["weibull too high"] + table["weibull too low"]
+        cases, first, second = cases[3::17], 25, 60
+    table = pd.concat([cell(*case, first) for case in cases])
     for level in table.index.names:
         print(f"\nPercent missed, by {level}: the mean and the worst cell")
         print((100 * table.groupby(level, sort=False).agg(["mean", "max"])).round(1).to_string())
-    failed = 0
-    for name, floor in FLOORS.items():
-        most = stats.binom(replications, 1 - floor).isf(FALSE_ALARM / len(table)) / replications
-        short = table[name][table[name] > 1 - floor + 1e-9]
-        failed += int((short > most).sum())
-        print(f"\n{len(short)} of {len(table)} cells have a {name} that covered under {floor:.0%}.")
-        print(f"Chance explains misses of up to {most:.1%}.\n{(100 * short).to_string()}")
-    return int(failed > 0)
+    doubted = table.index[short(table)].droplevel("target").unique()
+    print(f"\n{short(table).sum()} of {len(table)} cells fell short.", flush=True)
+    if doubted.empty:
+        return 0
+    table = pd.concat([cell(*case, second, again=True) for case in doubted])
+    left = table.loc[short(table), list(FLOORS)]
+    print(f"Percent missed in those that do so again:\n{(100 * left).round(1).to_string()}")
+    most = stats.binom(second, 1 - pd.Series(FLOORS)).isf(0.01) / second
+    return int((left > most).any(axis=None))
 
 
 if __name__ == "__main__":

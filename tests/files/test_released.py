@@ -1,9 +1,10 @@
 """What users saved with a release opens, whole, in every later one.
 
-The files in saved/ are called <kind>_<format version>.nc, and are never written again. For a new
-kind or format, `python -m tests.files.test_released` writes the ones that are missing.
+The files in saved/ are called <kind>[-<data>]_<format version>.nc, and are never written again. For
+a new kind or format, `python -m tests.files.test_released` writes the ones that are missing.
 """
 
+import math
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,9 @@ from bayespt.version import FORMAT_VERSION
 SAVED = Path(__file__).with_name("saved")
 TEST, RECORDS = bp.TypeII([10, 20], n=5), bp.Records([2, 5, 9, 14])
 PRIOR, THETA, FLUID = bp.InvertedGamma(mu=4, nu=3), bp.Power(1), bp.datasets.insulating_fluid()
-PUMPS = bp.datasets.pumps()
+PUMPS, MEDIAN = bp.datasets.pumps(), bp.Quantile(0.5)
+FANS = bp.Censored([450, 1150, 2070, 3000], [True, True, True, False], counts=[1, 2, 1, 26])
+LOTS = bp.Regression(bp.Complete([2, 8, 5, 45]), {"lot": list("aabb")}, "lot")
 
 # How each kind was made, one of its variables, and what the first value of that has to be.
 KINDS = {
@@ -52,13 +55,52 @@ KINDS = {
         "efficiency",
         1,
     ),
+    "plan_test": (lambda: bp.plan_test(bp.Reliability(1), 0.9), "units", 22),
+    "forecast": (lambda: bp.forecast(bp.Exposure(3, 12), period=8, periods=2), "time", 8),
+    "remaining_life": (
+        lambda: bp.remaining_life(TEST, "exponential"),
+        "estimate",
+        90 * 2**0.5 - 90,
+    ),
+    "shape_sensitivity": (
+        lambda: bp.shape_sensitivity(TEST, "weibull", MEDIAN, prior_median=[1, 2], prior_factor=1),
+        "estimate",
+        stats.expon.median() * 90 / stats.gamma.median(2),
+    ),
+    "estimate-averaged": (
+        lambda: bp.estimate(FANS, "auto", bp.Reliability(1000)),
+        "estimate",
+        0.94916,
+    ),
+    "estimate-regression": (
+        lambda: bp.estimate(LOTS, "lognormal", MEDIAN, at={"lot": ["a", "b"]}),
+        "estimate",
+        (2 * 8) ** 0.5,
+    ),
+    "fit-regression": (lambda: bp.fit(LOTS, "lognormal", level=0.9), "coefficient", math.log(4)),
+    "estimate-modes": (
+        lambda: bp.estimate(bp.Modes([1, 2, 5], ["a", "b", "b"]), "exponential", bp.Mean()),
+        "estimate",
+        8,
+    ),
+    "estimate-repairs": (
+        lambda: bp.estimate(bp.Repairs([1, 2, 4], end=8), "weibull"),
+        "shape",
+        3 / math.log(8 * 4 * 2),
+    ),
+    "estimate-demands": (
+        lambda: bp.estimate(bp.Demands(1, 20), side="upper", level=0.9),
+        "upper",
+        0.180961,
+    ),
+    "estimate-stages": (lambda: bp.estimate(bp.TwoStage(TEST), guess=40), "estimate", 45),
 }
 FILES = sorted(SAVED.glob("*.nc"))
 
 
 def opened(path):
     kind, _, version = path.stem.rpartition("_")
-    loaded = bp.load(path)
+    kind, loaded = kind.partition("-")[0], bp.load(path)
     result = to_groups(loaded)["posterior"] if kind == "posterior" else loaded
     assert (result.attrs["kind"], result.attrs["format_version"]) == (kind, int(version))
     assert isinstance(result.attrs["notes"], list)
