@@ -172,6 +172,12 @@ def test_dates(start, end, options, days):
     assert reading(f"start;end / {start};{end}", **options).data == bp.Complete([days])
 
 
+def test_a_name_that_first_repeats_at_the_end_of_a_long_file_is_one_unit():
+    rows = " / ".join(f"P{i},{i + 1},1" for i in range(text.LONG_FILE))
+    fleet = reading(f"unit,time,event / {rows} / P7,2.5,1", unit="unit").data
+    assert (len(fleet), fleet["P7"]) == (text.LONG_FILE, bp.Complete([8, 2.5]))
+
+
 def test_a_long_file_keeps_its_lines_its_names_and_its_digits():
     rows = "unit,time,event / " + "1.1,2.5,1 / " * text.LONG_FILE
     fleet = reading(rows + " / 1.10,0.00000000000000000125,0").data

@@ -81,7 +81,10 @@ class Column:
             return cls(name, position, values, np.arange(values.size), lines, line_word)
         if isinstance(cells, pd.Series) and cells.dtype == object:
             cells = cells.map(as_cell)
-        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        if isinstance(cells, np.ndarray) and _all_differ(cells[:_SAMPLE]) and _all_differ(cells):
+            codes, distinct = np.arange(cells.size), cells
+        else:
+            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         values = np.asarray(distinct, dtype=object)
         if not _all_plain(values):
             values = np.array([as_cell(value) for value in values], dtype=object)
@@ -165,6 +168,13 @@ class Column:
                 )
             cell = "the empty cell" if self[row] == "" else quoted(self[row])
             raise self.error(row, f"{cell} in {self.label} {problem}")
+
+
+def _all_differ(cells: Array) -> bool:
+    """True only if no two are equal, as with serial numbers: quicker to see than to factorize."""
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
+        return False
+    return bool(np.diff(np.sort(np.fromiter(map(hash, cells), np.int64, cells.size))).all())
 
 
 def _all_plain(values: Array) -> bool:

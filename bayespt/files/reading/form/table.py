@@ -169,10 +169,10 @@ def footer_line(tail: list[Column], above: str, notes: Notes) -> int | None:
 
 def _note_subtotals(first: Column, keep: Array, notes: Notes) -> None:
     """A row among the data that calls itself a total may as well be data, and so is kept."""
-    if first.numeric:
+    labels = {"Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"}
+    if first.numeric or labels.isdisjoint(first.values):
         return
-    labels = ["Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"]
-    if (rows := pd.Index(first.values, dtype=object).isin(labels)[first.codes] & keep).any():
+    if (rows := first.where(labels.__contains__) & keep).any():
         where = places(first.line_word, first.lines[rows].tolist())
         notes.add(note("read_subtotal", where=where))
 

@@ -26,6 +26,7 @@ LONG_FILE = 5_000
 
 _HEAD = re.compile(rf"(?:\n*[^\n]+\n){{0,{2 * HEAD_ROWS}}}")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_DAY = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _SAMPLE = 50
 _TAIL = 60
 
@@ -176,7 +177,7 @@ def _by_pandas(
     kinds = {
         column.position - 1: "category"
         for column in head
-        if 4 * column.values.size < column.codes.size and column not in numbers
+        if _has_few_values(column) and column not in numbers
     }
     try:
         with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
@@ -202,6 +203,12 @@ def _by_pandas(
         whole = Column.of(column.name, column.position, cells, lines, column.line_word)
         columns.append(replace(whole, as_written=partial(as_written, index)))
     return columns
+
+
+def _has_few_values(head: Column) -> bool:
+    """Whether a column that begins so repeats its cells, as days do in any long file."""
+    days = all(_DAY.fullmatch(str(cell)) for cell in head.sample(_SAMPLE))
+    return days or 4 * head.values.size < head.codes.size
 
 
 def _is_settled(head: Column, delimiter: str, options: Options) -> bool:
