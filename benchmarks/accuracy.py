@@ -2,8 +2,9 @@
 
 Twenty units of shape 2 are tested until a set number of failures (Type II), or until the time
 by which that number is expected (Type I). The targets are the B10 life and R(t) at the true B10.
-SurPyval is measured at its default and by its two better methods. SciPy offers no
-interval, and lifelines none for a quantile.
+SurPyval is measured at its default and by its two better methods. Its `fit_bayes` refuses most such
+samples and asks for a prior, so it is also given a wide one on the shape. SciPy offers no interval,
+and lifelines none for a quantile.
 """
 
 import contextlib
@@ -45,8 +46,8 @@ def with_surpyval(times, failed, by_time, **options):
     return [np.ravel(fit.quantile_cb([0.1], **options)), np.ravel(fit.cb([B10], **options))]
 
 
-def with_surpyval_bayes(times, failed, by_time):
-    fit = surpyval.Weibull.fit_bayes(times, c=(~failed).astype(int))
+def with_surpyval_bayes(times, failed, by_time, priors=None):
+    fit = surpyval.Weibull.fit_bayes(times, c=(~failed).astype(int), priors=priors)
     return [np.ravel(fit.quantile_cri([0.1])), np.ravel(fit.cri([B10]))]
 
 
@@ -73,6 +74,9 @@ PACKAGES = {
     "SurPyval": with_surpyval,
     "SurPyval lr": partial(with_surpyval, method="lr"),
     "SurPyval fit_bayes": with_surpyval_bayes,
+    "the same, shape 0.5 to 5": partial(
+        with_surpyval_bayes, priors={"beta": surpyval.prior.between(0.5, 5)}
+    ),
     "reliability": with_reliability,
 }
 
