@@ -68,7 +68,6 @@ def _fluid(terminal: Terminal) -> Findings:
         origin=Origin(datasets.credit("insulating_fluid_34kv")),
         guess=3.5,
         prior=_PRIOR,
-        estimators=["mle", "umvue", "bayes", "eb", "pretest_mle", "guarded_mle"],
         seed=1,
     )
     _show(
