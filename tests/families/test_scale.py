@@ -66,7 +66,7 @@ def test_answers_follow_the_time_unit(name, unit):
         found = bp.estimate(data, name, bp.Quantile(0.1), **options).sel(
             estimator=["mle", "median"]
         )
-        return found[["estimate", "lower", "upper"]].to_array().values / factor
+        return found[["estimate", "lower", "upper"]].to_dataarray().values / factor
 
     np.testing.assert_allclose(answer(unit), answer(1.0), rtol=1e-4)
 

@@ -172,6 +172,7 @@ def _by_pandas(
         keep_default_na=False,
         na_values=[""],
         low_memory=False,
+        **_every_digit(body, mark or "."),
     )
     # Few distinct cells are quickest as categories, which also keeps flags as they are written.
     kinds = {
@@ -205,6 +206,13 @@ def _by_pandas(
     return columns
 
 
+def _every_digit(body: bytes, mark: str) -> dict[str, str]:
+    """The option of the slower parser, where pandas 2 would stop at 17 digits, zeros included."""
+    figures = bytes.maketrans(f"123456789{mark}".encode(), b"0" * 10)
+    cut = pd.__version__.startswith("2.") and b"0" * 18 in body.translate(figures)
+    return {"float_precision": "round_trip"} if cut else {}
+
+
 def _has_few_values(head: Column) -> bool:
     """Whether a column that begins so repeats its cells, as days do in any long file."""
     days = all(_DAY.fullmatch(str(cell)) for cell in head.sample(_SAMPLE))
@@ -213,7 +221,4 @@ def _has_few_values(head: Column) -> bool:
 
 def _is_settled(head: Column, delimiter: str, options: Options) -> bool:
     """Whether pandas' floats can be taken for a column that begins so."""
-    # Leading zeros use up the 17 digits that some versions of pandas read.
-    if any(re.match(r"0*[.,]0{6}\d*[1-9]", cell) for cell in head.values):
-        return False
     return bool(delimiter == "," or options.decimal or marks_shown(head.sample(_SAMPLE)))

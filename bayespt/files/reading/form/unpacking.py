@@ -49,8 +49,7 @@ def _sheets(raw: bytes, wanted: str | None, cells: int) -> dict[str, Any]:
         if (cells := cells - sheet.height * sheet.width) < 0:
             return {"extent": [sheet.height, sheet.width]}
         if sheet.start is not None:
-            # Older versions of calamine, and ods files, give no merged cells.
-            ranges = getattr(sheet, "merged_cell_ranges", None) or []
+            ranges = sheet.merged_cell_ranges or []  # an ods file gives none
             merged = [(top + 1, bottom + 1, left) for (top, left), (bottom, _) in ranges]
             sheets[name] = {"start": sheet.start, "rows": sheet.to_python(), "merged": merged}
     return {"names": names, "chosen": chosen, "sheets": sheets}
