@@ -53,7 +53,7 @@ install-check:
 # Calibration studies that are too long for the tests. Each exits non-zero on a miss, and with
 # --quick runs a small seeded slice, which catches a gross error or a script that no longer runs.
 validate validate-quick: $(VENV)/.dev
-	@status=0; for script in validation/*.py; do \
+	@status=0; for script in validation/[!_]*.py; do \
 		echo "== $$script"; \
 		$(ONE_THREAD) $(BIN)/python $$script $(if $(findstring quick,$@),--quick) || status=1; \
 	done; exit $$status

@@ -12,11 +12,11 @@ import sys
 from functools import partial
 
 import numpy as np
-from scipy import optimize, stats
+from _beside_wald import judge, print_heading
+from scipy import optimize
 
 import bayespt as bp
 
-EACH_END, BOTH = 0.95, 0.92
 REPLICATIONS = 500
 
 
@@ -83,19 +83,12 @@ def study(name, replications):
         except bp.NoEstimateError:
             continue
         held.append([[lower <= truth, truth <= upper] for lower, upper in found])
-    ours, wald = np.mean(held, axis=0)
-    shares, aims = np.append(ours, ours.sum() - 1), np.array([EACH_END, EACH_END, BOTH])
-    met = np.all(stats.binom.cdf(np.round(shares * len(held)), len(held), aims) > 0.025)
-    figures = "".join(f"{share:9.1%}" for share in (*shares, *wald, wald.sum() - 1))
-    counts = f"{len(held):9}{replications - len(held):8}"
-    print(f"{name:15}{counts}{figures}{'' if met else '  MISSED'}", flush=True)
-    return met
+    return judge(f"{name:15}", held, replications)
 
 
 def main(words):
     names = [word for word in words if word != "--quick"] or ROWS
-    print(f"{'':32}{'bayespt':^27}{'Wald':^27}")
-    print(f"{'':15} answered refused" + "    lower    upper     both" * 2)
+    print_heading(f"{'':15} answered refused")
     met = [study(name, 12 if "--quick" in words else REPLICATIONS) for name in names]
     return int(not all(met))
 

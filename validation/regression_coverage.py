@@ -11,12 +11,11 @@ failures at one level, are counted apart. Wald's interval is the usual one, on t
 import sys
 
 import numpy as np
-from scipy import stats
+from _beside_wald import judge, print_heading
 
 import bayespt as bp
 
 CELSIUS, USE, ENERGY, SPREAD = np.array([80.0, 100.0, 120.0]), 40.0, 0.7, 0.6
-EACH_END, BOTH = 0.95, 0.92
 B10 = bp.Quantile(0.1)
 STANDARD = {
     "weibull": (lambda rng, n: np.log(rng.exponential(size=n)), np.log(-np.log(0.9))),
@@ -64,20 +63,13 @@ def study(name, replications):
             continue
         held.append([[r.lower.item() <= true, true <= r.upper.item()] for r in (ours, wald)])
         failures.append(data.n_failed)
-    ours, wald = np.mean(held, axis=0)
-    shares, aims = np.append(ours, ours.sum() - 1), np.array([EACH_END, EACH_END, BOTH])
-    met = np.all(stats.binom.cdf(np.round(shares * len(held)), len(held), aims) > 0.025)
-    figures = "".join(f"{share:9.1%}" for share in (*shares, *wald, wald.sum() - 1))
-    counts = f"{np.mean(failures):9.1f}{len(held):9}{replications - len(held):8}"
-    print(f"{name:11}{counts}{figures}{'' if met else '  MISSED'}", flush=True)
-    return met
+    return judge(f"{name:11}{np.mean(failures):9.1f}", held, replications)
 
 
 def main():
     names = [word for word in sys.argv[1:] if word != "--quick"] or ROWS
     replications = 9 if "--quick" in sys.argv else 500
-    print(f"{'':37}{'bayespt':^27}{'Wald':^27}")
-    print(f"{'':11} failures answered refused" + "    lower    upper     both" * 2)
+    print_heading(f"{'':11} failures answered refused")
     met = [study(name, replications // (3 if name.startswith("auto") else 1)) for name in names]
     sys.exit(not all(met))
 
