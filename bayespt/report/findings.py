@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bayespt.analyses.estimation import estimate
+from bayespt.analyses.fitting import fit
 from bayespt.analyses.goodness import goodness_of_fit
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.families import LifeFamily, as_averaged, as_family
@@ -237,6 +238,14 @@ class Findings:
     @cached_property
     def fitted(self) -> xr.Dataset | None:
         return self.kind.fitted()
+
+    def fit_with_intervals(self) -> xr.Dataset | None:
+        """The fit of the family, or of the first that is averaged, if there is one."""
+        family = self.families[0] if self.averaged else self.family
+        try:
+            return fit(self.data, family, level=self.level)
+        except NoEstimateError:
+            return None
 
     @cached_property
     def prior_unused(self) -> list[str]:

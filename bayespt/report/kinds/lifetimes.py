@@ -70,12 +70,7 @@ class Fitted(Kind):
         return {name: value for name, value in found.items() if "log_theta" not in name} | given
 
     def fitted(self) -> xr.Dataset | None:
-        findings = self.findings
-        family = findings.families[0] if findings.averaged else findings.family
-        try:
-            return fit(findings.data, family, level=findings.level)
-        except NoEstimateError:
-            return None
+        return self.findings.fit_with_intervals()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from bayespt.analyses.estimation import estimate
-from bayespt.analyses.fitting import fit
 from bayespt.errors import DataError, NoEstimateError
 from bayespt.notes import note
 from bayespt.report import bands, sentences, tables
@@ -120,10 +119,7 @@ def _parameters(findings: Findings) -> list[tables.Table]:
     """Those of the family, or of the first that is averaged."""
     if not any(family.free for family in findings.families):
         return []
-    family = findings.families[0] if findings.averaged else findings.family
-    try:
-        fitted = fit(findings.data, family, level=findings.level)
-    except NoEstimateError:
+    if (fitted := findings.fit_with_intervals()) is None:
         return []
     rows = [
         [mode, name, *(number(ends[end]) for end in ENDS)]
@@ -132,7 +128,7 @@ def _parameters(findings: Findings) -> list[tables.Table]:
         if not (name.endswith("theta") or np.isnan(ends["estimate"]))
     ]
     alone = ", from the data alone" * bool(findings.priors)
-    which = f" ({family})" if findings.averaged else ""
+    which = f" ({findings.families[0]})" if findings.averaged else ""
     title = f"Parameters{which}{alone}, with {percent(findings.level)} intervals"
     return [tables.Table(title, ["mode", "", *ENDS], rows)]
 
