@@ -53,7 +53,7 @@ def is_chart(f: Fields) -> bool:
     return counts and not any(f.claimed[column].named for column in periods)
 
 
-def _shipped_in(f: Fields, periods: list[Column]) -> Array | None:
+def _shipped_in(f: Fields, periods: list[Column], months_apart: float) -> Array | None:
     """The index among the periods at which each row was shipped, if the rows name them."""
     index = {vocabulary.plain(column.name): i for i, column in enumerate(periods)}
     for claims in (c for c in f.unused if c.column not in periods):
@@ -71,7 +71,7 @@ def _shipped_in(f: Fields, periods: list[Column]) -> Array | None:
             f.found["period"] = claims.column
             places = np.where(np.isnan(places), guessed, places)
             months = np.array([month_of(name) for name in names])[codes]
-            due = month_of(periods[0].name) + places * _months_apart(periods)
+            due = month_of(periods[0].name) + places * months_apart
             claims.column.refuse((months - due) % 12 > 0, sentence("chart_skips_row"))
             return places
     return None
@@ -91,7 +91,7 @@ def chart(f: Fields) -> Observations:
     periods = _periods(f)
     if not periods:
         raise DataError(sentence("chart_unclear"))
-    _months_apart(periods)
+    months_apart = _months_apart(periods)
     shipped = f.counts("shipped")
     returns = np.column_stack([f.counts(column, missing=0) for column in periods])
     given = np.column_stack([~column.missing() for column in periods])
@@ -103,7 +103,7 @@ def chart(f: Fields) -> Observations:
         # The columns are ages, and a row ends at the age that its shipment has reached.
         reached = len(periods) - given[:, ::-1].argmax(axis=1)
         ages = np.where(index < reached[:, None], index + 1.0, 0)
-    elif (start := _shipped_in(f, periods)) is not None:
+    elif (start := _shipped_in(f, periods, months_apart)) is not None:
         ages = index - start[:, None]
         if (given & (ages == 0) & ((returns > 0) | ~given.all())).any():
             ages = ages + 0.5  # Returns in the period of shipment: on average it is half over.

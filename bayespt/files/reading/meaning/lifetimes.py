@@ -117,9 +117,9 @@ def records(f: Fields) -> Observations:
 
 
 def progressive(f: Fields) -> Observations:
-    column = f["removed"]
-    if "unit" not in f and not f.told("removed") and (np.diff(f.times("time")) < 0).any():
-        row = int(np.argmax(np.diff(f.times("time")) < 0)) + 1
+    column, times = f["removed"], f.times("time")
+    if "unit" not in f and not f.told("removed") and (falls := np.diff(times) < 0).any():
+        row = int(np.argmax(falls)) + 1
         raise QuestionError(
             str(column.error(row, sentence("ask_removals", time=f["time"].label))),
             Choice("if_removals_fail", exposure=f["time"].handle, failures=column.handle),
@@ -132,7 +132,7 @@ def progressive(f: Fields) -> Observations:
         f.notes.add(note("read_removed_or_failures", column=column.label, give=give))
     else:
         f.notes.add(note("read_removed", column=column.label))
-    return f.observe(time=f.times("time"), removed=f.counts("removed"))
+    return f.observe(time=times, removed=f.counts("removed"))
 
 
 def _may_count_failures(f: Fields) -> bool:
